@@ -1,0 +1,20 @@
+package encoding
+
+import "github.com/go-jsontp/jsontp/internal/strictxml"
+
+// XML is the [Codec] for application/xml and text/xml. It maps values as
+// [encoding/xml] does, except that content must be one well-formed document,
+// and a character that XML cannot hold is an error. It expands no entity of a
+// DTD and fetches nothing.
+type XML struct{}
+
+// MediaTypes returns application/xml and text/xml.
+func (XML) MediaTypes() []string { return []string{"application/xml", "text/xml"} }
+
+// Marshal returns a document in UTF-8, with no declaration.
+func (XML) Marshal(v any) ([]byte, error) { return strictxml.Marshal(v) }
+
+// Unmarshal reads a document in UTF-8, UTF-16 or the charset that it declares.
+// Content that is valid UTF-8 is read as that whatever it declares, since a
+// document sent as text has been converted on the way.
+func (XML) Unmarshal(data []byte, v any) error { return strictxml.Unmarshal(data, v) }
