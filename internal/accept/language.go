@@ -1,0 +1,89 @@
+package accept
+
+import (
+	"fmt"
+	"strings"
+
+	"golang.org/x/text/language"
+
+	"github.com/go-jsontp/jsontp/internal/wire"
+)
+
+// CheckLanguage refuses what ValidLanguage does not take, and suggests the
+// likely right form.
+func CheckLanguage(tag string) error {
+	if ValidLanguage(tag) {
+		return nil
+	}
+	advice := "as in en-US"
+	if exact := ExactLanguage(tag); exact != "" {
+		advice = "such as " + exact
+	}
+	return fmt.Errorf("%s is not a language; write an ISO 639-1 code, a hyphen and an ISO 3166 country in capitals, %s",
+		wire.Excerpt(tag), advice)
+}
+
+// CheckLanguageRange is CheckLanguage, but also takes *.
+func CheckLanguageRange(value string) error {
+	if value == "*" {
+		return nil
+	}
+	return CheckLanguage(value)
+}
+
+// ExactLanguage turns a tag as people and browsers write it (fr, en_gb,
+// zh-Hant) into a valid one, with the likeliest country if it names none. It
+// returns "" if there is no such tag.
+func ExactLanguage(tag string) string {
+	if ValidLanguage(tag) {
+		return tag
+	}
+	if len(tag) > 35 {
+		return ""
+	}
+	parsed, err := language.Parse(strings.ReplaceAll(tag, "_", "-"))
+	base, confidence := parsed.Base()
+	if err != nil || confidence != language.Exact {
+		return ""
+	}
+	for _, t := range []language.Tag{parsed, language.Make(base.String())} {
+		region, _ := t.Region()
+		if exact := base.String() + "-" + region.Canonicalize().String(); ValidLanguage(exact) {
+			return exact
+		}
+	}
+	return ""
+}
+
+// Language returns the index of the offer that list prefers, or -1. An exact
+// match wins, then the same language in another country, then *; among equals
+// the q-value decides, then the order of the list, then that of the offers.
+func Language(list string, offers ...string) int {
+	best, bestRank, bestAt := -1, 0, 0
+	for i, offer := range offers {
+		rank, at := 0, 0
+		l := NewList(list)
+		for n, entry := 0, l.Next(); entry != ""; n, entry = n+1, l.Next() {
+			e, tier := Parse(entry), 0
+			switch {
+			case e.Value == offer:
+				tier = 3
+			case len(e.Value) > 3 && strings.HasPrefix(offer, e.Value[:3]):
+				tier = 2
+			case e.Value == "*":
+				tier = 1
+			}
+			if tier == 3 && e.Q == 0 {
+				rank = 0
+				break
+			}
+			if r := tier<<10 + e.Q; tier > 0 && e.Q > 0 && r > rank {
+				rank, at = r, n
+			}
+		}
+		if rank > bestRank || rank == bestRank && rank > 0 && at < bestAt {
+			best, bestRank, bestAt = i, rank, at
+		}
+	}
+	return best
+}

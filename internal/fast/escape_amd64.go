@@ -1,0 +1,37 @@
+//go:build !purego
+
+package fast
+
+import "golang.org/x/sys/cpu"
+
+// margin is how far past the start of a 32-byte block the assembly may read.
+// It leaves the last bytes of its input to the plain routines.
+const margin = 66
+
+func vectors(src []byte) bool { return len(src) >= margin && cpu.X86.HasAVX2 && cpu.X86.HasBMI1 }
+
+func escape(dst, src []byte) (wrote, read int) {
+	if vectors(src) {
+		_ = dst[2*len(src)-1]
+		wrote, read = escapeAVX2(&dst[0], &src[0], len(src)-margin, &escapes)
+	}
+	w, r := escapePlain(dst[wrote:], src[read:])
+	return wrote + w, read + r
+}
+
+func unescape(dst, src []byte) (wrote, read int) {
+	if vectors(src) {
+		_ = dst[len(src)-1]
+		wrote, read = unescapeAVX2(&dst[0], &src[0], len(src)-margin, &unescapes)
+	}
+	w, r := unescapePlain(dst[wrote:], src[read:])
+	return wrote + w, read + r
+}
+
+// Both routines work on blocks that start at or before src[last].
+
+//go:noescape
+func escapeAVX2(dst, src *byte, last int, table *[256]byte) (wrote, read int)
+
+//go:noescape
+func unescapeAVX2(dst, src *byte, last int, table *[256]byte) (wrote, read int)

@@ -1,0 +1,112 @@
+package wire
+
+import (
+	"io"
+	"time"
+
+	"github.com/go-jsontp/jsontp/internal/fast"
+)
+
+// TimeFormat is the layout of a date.
+const TimeFormat = "2006-01-02T15:04:05Z-0700"
+
+// flushAt is the size up to which a message leaves in one write.
+const flushAt = 128 << 10
+
+// An Output buffers messages on their way to a stream. Its Write adds to the
+// current message.
+type Output struct {
+	Buf []byte
+	// Language is that of a response that names none.
+	Language string
+	// Connection, unless it is "", is the connection header of the next response.
+	Connection string
+
+	dst   io.Writer
+	start int64 // where the current message starts in Buf; negative once some has left
+	err   error // final
+
+	date  []byte
+	dated time.Time     // when date was made
+	fresh time.Duration // and how long it holds
+}
+
+// Reset makes o write to dst, with nothing buffered.
+func (o *Output) Reset(dst io.Writer) {
+	o.dst, o.err, o.start, o.Buf = dst, nil, 0, o.Buf[:0]
+	if cap(o.Buf) > keptBuffer {
+		o.Buf = nil
+	}
+}
+
+// Err returns the error that made the stream unusable, if any.
+func (o *Output) Err() error { return o.err }
+
+// Begin starts a message.
+func (o *Output) Begin() { o.start = int64(len(o.Buf)) }
+
+// End ends a message with its newline.
+func (o *Output) End() error {
+	o.Buf = append(o.Buf, '\n')
+	// The Rust reference reads on until a read of 1,024 bytes comes up short.
+	if (int64(len(o.Buf))-o.start)%1024 == 0 {
+		o.Buf = append(o.Buf, '\n')
+	}
+	return o.spill()
+}
+
+// Abort gives up on the current message, and returns err. If part of it has
+// left already, the stream is unusable.
+func (o *Output) Abort(err error) error {
+	if o.start < 0 && o.err == nil {
+		o.err = err
+	}
+	o.Buf = o.Buf[:min(int64(len(o.Buf)), max(o.start, 0))]
+	return err
+}
+
+func (o *Output) Write(p []byte) (int, error) {
+	o.Buf = append(o.Buf, p...)
+	return len(p), o.spill()
+}
+
+// WriteEscaped adds s as part of a JSON string.
+func (o *Output) WriteEscaped(s string) error {
+	const piece = 16 << 10
+	for len(s) > piece {
+		o.Buf, s = fast.AppendEscaped(o.Buf, s[:piece]), s[piece:]
+		if err := o.spill(); err != nil {
+			return err
+		}
+	}
+	o.Buf = fast.AppendEscaped(o.Buf, s)
+	return o.spill()
+}
+
+func (o *Output) spill() error {
+	if len(o.Buf) < flushAt {
+		return o.err
+	}
+	return o.Flush()
+}
+
+// Flush writes what is buffered.
+func (o *Output) Flush() error {
+	if len(o.Buf) > 0 && o.err == nil {
+		_, o.err = o.dst.Write(o.Buf)
+	}
+	o.start -= int64(len(o.Buf))
+	o.Buf = o.Buf[:0]
+	return o.err
+}
+
+// Date returns the present time in TimeFormat, good until the next call.
+func (o *Output) Date() []byte {
+	// time.Since reads one clock, where time.Now reads two.
+	if age := time.Since(o.dated); age >= o.fresh || age < 0 {
+		o.dated = time.Now()
+		o.fresh = time.Second - time.Duration(o.dated.Nanosecond())
+		o.date = o.dated.UTC().AppendFormat(o.date[:0], TimeFormat)
+	}
+	return o.date
+}

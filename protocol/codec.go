@@ -1,0 +1,121 @@
+package protocol
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/go-jsontp/jsontp/encoding"
+	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/fast"
+	"github.com/go-jsontp/jsontp/internal/wire"
+)
+
+// Encode sets the request's body to v as the codec writes it, and its
+// content-type to the codec's.
+func (r *Request) Encode(v any, codec encoding.Codec) error {
+	return encode(&r.Header, &r.Body, v, codec)
+}
+
+// Encode sets the response's body to v as the codec writes it, and its
+// content-type to the codec's.
+func (r *Response) Encode(v any, codec encoding.Codec) error {
+	return encode(&r.Header, &r.Body, v, codec)
+}
+
+func encode(h *Header, b *Body, v any, codec encoding.Codec) error {
+	data, err := codec.Marshal(v)
+	if err != nil {
+		// Not %w: a status inside the codec's error is not this message's.
+		return fmt.Errorf("encoding %T: %v", v, err) //nolint:errorlint // see above
+	}
+	h.Set("content-type", codec.MediaTypes()[0])
+	*b = Bytes(data)
+	return nil
+}
+
+// Decode stores the request's content in what v points to. The content-type
+// chooses among the codecs; without one the first serves, and without any codec
+// JSON. Content in a declared charset is converted to UTF-8 first, except XML,
+// which declares its own. A handler can return the error as it is: 415 if no
+// codec fits, 400 if the content is wrong.
+func (r *Request) Decode(v any, codecs ...encoding.Codec) error {
+	return decode(r.Header, r.Body, v, codecs, &extra{})
+}
+
+// Decode is [Request.Decode] for a response. The sender's faults are a 502.
+func (r *Response) Decode(v any, codecs ...encoding.Codec) error {
+	return decode(r.Header, r.Body, v, codecs, &extra{remote: true})
+}
+
+func decode(h Header, b Body, v any, codecs []encoding.Codec, sender *extra) error {
+	if len(codecs) == 0 {
+		codecs = []encoding.Codec{encoding.JSON{}}
+	}
+	contentType := h.Get("content-type")
+	codec, offered := chooseCodec(contentType, codecs)
+	if codec == nil {
+		return sender.blame(415, fmt.Sprintf("content-type %s is not supported; send %s",
+			wire.Excerpt(contentType), strings.Join(offered, " or ")))
+	}
+	content, err := b.Text()
+	if err != nil {
+		return err
+	}
+	mediaType := accept.Parse(contentType)
+	if charset, ok := mediaType.Param("charset"); ok && !strings.HasSuffix(lower(mediaType.Value), "xml") {
+		if content, err = toUTF8(content, charset, b.more().held != ""); errors.Is(err, errors.ErrUnsupported) {
+			return sender.blame(415, "charset "+wire.Excerpt(charset)+" is not supported; send UTF-8")
+		} else if err != nil {
+			return sender.blame(400, "the content is not valid in its charset "+wire.Excerpt(charset))
+		}
+	}
+	if err = codec.Unmarshal([]byte(content), v); err == nil || errors.Is(err, errors.ErrUnsupported) {
+		return err // a Go type that the codec does not take is not the sender's fault
+	}
+	if sender.remote {
+		return badResponse(err)
+	}
+	return &Error{Code: 400, Message: err.Error(), Err: err}
+}
+
+func chooseCodec(contentType string, codecs []encoding.Codec) (codec encoding.Codec, offered []string) {
+	for _, codec := range codecs {
+		for _, mediaType := range codec.MediaTypes() {
+			if contentType == "" || accept.Covers(mediaType, contentType) {
+				return codec, nil
+			}
+			offered = append(offered, mediaType)
+		}
+	}
+	return nil, offered
+}
+
+func toUTF8(content, charset string, compressed bool) (string, error) {
+	from, err := htmlindex.Get(charset)
+	if err != nil {
+		return "", errors.ErrUnsupported
+	}
+	// Identity content is a JSON string, so a peer has often decoded it already
+	// and only kept the label. Charsets whose bytes can pass for UTF-8 give
+	// themselves away by their control characters.
+	name, _ := htmlindex.Name(from)
+	wide := strings.HasPrefix(name, "utf-16")
+	if name == "utf-8" || utf8.ValidString(content) && (!wide || !compressed) &&
+		!strings.ContainsFunc(content, func(r rune) bool { return r < '\t' || r == 0x1B }) {
+		return content, nil
+	}
+	decoded, _, err := transform.Bytes(unicode.BOMOverride(from.NewDecoder()), fast.Bytes(content))
+	text := fast.String(decoded)
+	// The decoders of x/text write U+FFFD for a fault, without an error.
+	if mark, _ := from.NewEncoder().String("\uFFFD"); err == nil && strings.Contains(text, "\uFFFD") &&
+		(mark == "" || strings.Count(text, "\uFFFD") > strings.Count(content, mark)) {
+		err = errors.New("invalid bytes")
+	}
+	return text, err
+}

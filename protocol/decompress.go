@@ -1,0 +1,200 @@
+package protocol
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/go-jsontp/jsontp/internal/wire"
+)
+
+// load is Text for a body that is not plain.
+func (b Body) load() (content string, err error) {
+	x := *b.extra
+	if x.source != nil {
+		if x.held == "" {
+			return x.source.load()
+		}
+		// Content that will be refused should not be brought into memory first.
+		if clone, ok := b.Clone(); ok {
+			if _, err := io.Copy(io.Discard, clone.Reader()); err != nil {
+				return "", err
+			}
+		}
+		if b.content, err = x.source.load(); err != nil {
+			return "", err
+		}
+		x.source = nil
+		b.extra = &x
+	}
+	if x.held == "" {
+		return b.content, nil
+	}
+
+	// Large content is measured before it gets memory, so that a small message
+	// that decodes past the limit costs none.
+	const guess = 1 << 20
+	var buf strings.Builder
+	r := b.Reader()
+	defer r.Close()
+	if n, err := io.Copy(&buf, io.LimitReader(r, guess)); err != nil {
+		return "", err
+	} else if n < guess {
+		return buf.String(), nil
+	}
+	more, err := io.Copy(io.Discard, r)
+	if err != nil {
+		return "", err
+	}
+	buf.Reset()
+	buf.Grow(int(guess + more))
+	_, err = io.Copy(&buf, b.Reader())
+	return buf.String(), err
+}
+
+// A decoder reads compressed content through base64 and its coding.
+type decoder struct {
+	body Body
+	raw  io.ReadCloser
+
+	mu     sync.Mutex // so that Close cannot hand back a coder that is in use
+	base64 *base64Reader
+	z      io.ReadCloser
+	n      int64
+	err    error
+}
+
+func (d *decoder) Read(p []byte) (int, error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.err != nil {
+		return 0, d.err
+	}
+	x := d.body.extra
+	n, err := d.read(p)
+	if d.n += int64(n); d.n > x.limit {
+		n, err = 0, x.blame(413, "the content decodes to more than the limit of "+wire.Size(x.limit))
+	}
+	if err != nil {
+		_ = d.end(err)
+	}
+	return n, err
+}
+
+func (d *decoder) read(p []byte) (n int, err error) {
+	x := d.body.extra
+	if d.z == nil {
+		d.base64 = newBase64Reader(d.raw)
+		if !d.base64.more() {
+			err = d.base64.err // empty content is valid in any coding
+		} else {
+			d.z, err = x.held.NewReader(d.base64)
+		}
+	}
+	if err == nil {
+		n, err = d.z.Read(p)
+	}
+	switch {
+	case err == nil || err == io.EOF: //nolint:errorlint // a wrapped EOF is a failure
+		return n, err
+	case d.base64.failure != nil:
+		return n, d.base64.failure
+	}
+	return n, x.blame(400, fmt.Sprintf(`body.content is not %s in base64, as body.encoding says (%v); `+
+		`plain text needs "encoding":"identity"`, x.held, err))
+}
+
+// blame returns the error for content that its sender got wrong.
+func (x *extra) blame(code int, message string) error {
+	if x.remote {
+		return badResponse(errors.New(message))
+	}
+	return &Error{Code: code, Message: message}
+}
+
+func (d *decoder) Close() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.err != nil {
+		return nil
+	}
+	return d.end(errBodyClosed)
+}
+
+func (d *decoder) end(err error) error {
+	if d.err = err; d.z != nil {
+		_ = d.z.Close()
+	}
+	if d.base64 != nil {
+		d.base64.src.Reset(nil)
+		base64Readers.Put(d.base64)
+	}
+	return d.raw.Close()
+}
+
+// A base64Reader decodes standard base64, with or without padding and line
+// breaks. The decoder of encoding/base64 takes only one or the other padding.
+type base64Reader struct {
+	src     *bufio.Reader
+	text    []byte // characters that do not make a group of four yet
+	buf     []byte
+	decoded []byte // the unread part of buf
+	padded  bool
+	err     error
+	failure error // of src, which is not the sender's fault
+}
+
+var base64Readers = sync.Pool{New: func() any { return &base64Reader{src: bufio.NewReaderSize(nil, 32<<10)} }}
+
+func newBase64Reader(src io.Reader) *base64Reader {
+	r, _ := base64Readers.Get().(*base64Reader)
+	*r = base64Reader{src: r.src, text: r.text[:0], buf: r.buf}
+	r.src.Reset(src)
+	return r
+}
+
+func (r *base64Reader) Read(p []byte) (int, error) {
+	if !r.more() {
+		return 0, r.err
+	}
+	n := copy(p, r.decoded)
+	r.decoded = r.decoded[n:]
+	return n, nil
+}
+
+// more reports whether there are decoded bytes to read.
+func (r *base64Reader) more() bool {
+	for len(r.decoded) == 0 && r.err == nil {
+		chunk, err := r.src.Peek(r.src.Size())
+		_, _ = r.src.Discard(len(chunk))
+		if r.err = err; err != nil && !errors.Is(err, io.EOF) {
+			r.failure = err
+			return false
+		}
+		if !r.padded {
+			var text []byte
+			text, chunk, r.padded = bytes.Cut(chunk, []byte("="))
+			r.text = append(r.text, text...)
+			if bytes.IndexByte(text, '\n') >= 0 || bytes.IndexByte(text, '\r') >= 0 {
+				r.text = slices.DeleteFunc(r.text, func(c byte) bool { return c == '\n' || c == '\r' })
+			}
+		}
+		whole := len(r.text)
+		if r.err == nil {
+			whole &^= 3
+		}
+		r.buf, err = base64.RawStdEncoding.AppendDecode(r.buf[:0], r.text[:whole])
+		if err != nil || len(bytes.Trim(chunk, "=\r\n")) > 0 {
+			r.err = errors.New("it is not valid base64")
+			return false
+		}
+		r.decoded, r.text = r.buf, append(r.text[:0], r.text[whole:]...)
+	}
+	return len(r.decoded) > 0
+}

@@ -1,0 +1,140 @@
+package protocol
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"iter"
+	"strings"
+
+	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/wire"
+)
+
+// A Header holds the headers of a message, in order. Names are case-insensitive
+// and are kept in lower case; a value is any JSON but null, and is kept exactly.
+//
+// The zero value is empty. Assigning a Header copies it: a change to one never
+// shows in the other. Each call looks through the headers once, so use All to
+// read thousands, and UnmarshalJSON to set them.
+type Header struct {
+	members members
+	known   headerSet // which headers with rules are there
+}
+
+// value returns the JSON value of a header, or "".
+func (h Header) value(name string) string {
+	bit := knownHeader(name)
+	if bit == 0 {
+		name = lower(name)
+	} else if h.known&bit == 0 {
+		return ""
+	}
+	value, _, _ := h.members.find(name)
+	return value
+}
+
+// Has reports whether the header is there.
+func (h Header) Has(name string) bool {
+	if bit := knownHeader(name); bit != 0 {
+		return h.known&bit != 0
+	}
+	return h.value(name) != ""
+}
+
+// Get returns the text of a header that is a string, the JSON of any other, and
+// "" if there is none.
+func (h Header) Get(name string) string { return text(h.value(name)) }
+
+func text(value string) string {
+	if value != "" && value[0] == '"' {
+		return wire.Unquote(value)
+	}
+	return value
+}
+
+// Values returns the entries of a list, which may be an array of strings or a
+// string with commas. Each keeps its parameters, as in "text/html;q=0.5".
+func (h Header) Values(name string) []string {
+	var values []string
+	list := accept.NewList(h.Get(name))
+	for entry := list.Next(); entry != ""; entry = list.Next() {
+		values = append(values, entry)
+	}
+	return values
+}
+
+// JSON returns a copy of a header's value, or nil if there is none.
+func (h Header) JSON(name string) json.RawMessage { return rawJSON(h.value(name)) }
+
+// All yields the name of each header, and a copy of its value.
+func (h Header) All() iter.Seq2[string, json.RawMessage] { return h.members.allJSON() }
+
+// Set sets a header to a string. If that is not UTF-8, writing the message fails.
+func (h *Header) Set(name, value string) { h.set(name, quote(value)) }
+
+func (h *Header) set(name, value string) {
+	name = lower(name)
+	h.members, h.known = h.members.with(name, value), h.known|knownHeader(name)
+}
+
+// SetJSON sets a header to v, as encoding/json writes it; a [json.RawMessage]
+// keeps its numbers and order. A value that is null or cannot be written is an
+// error, and changes nothing.
+func (h *Header) SetJSON(name string, v any) error {
+	value, err := marshal(v)
+	if err == nil && value == "null" {
+		err = errNull
+	}
+	if err != nil {
+		return fmt.Errorf("header %s: %w", wire.Excerpt(name), err)
+	}
+	h.set(name, value)
+	return nil
+}
+
+// Del removes a header.
+func (h *Header) Del(name string) {
+	if name = lower(name); h.Has(name) {
+		h.members, h.known = h.members.without(name), h.known&^knownHeader(name)
+	}
+}
+
+// MarshalJSON returns the headers as a JSON object.
+func (h Header) MarshalJSON() ([]byte, error) { return []byte("{" + h.members + "}"), nil }
+
+// UnmarshalJSON replaces the headers with the members of a JSON object. A null
+// value, or a name that stands twice in any letter case, is an error.
+func (h *Header) UnmarshalJSON(data []byte) error {
+	object, err := marshal(json.RawMessage(data))
+	if err != nil || object == "null" {
+		return err
+	}
+	if !strings.HasPrefix(object, "{") {
+		return errors.New("headers must be a JSON object")
+	}
+	var names nameSet
+	var built headerBuilder
+	for name, value := range members(object[1 : len(object)-1]).all() {
+		if name = lower(name); !names.add(name) {
+			return headerTwice(name)
+		}
+		if value == "null" {
+			return headerError(name, errNull)
+		}
+		built.add(name, value)
+	}
+	*h = built.header()
+	return nil
+}
+
+type headerBuilder struct {
+	members []byte
+	known   headerSet
+}
+
+func (b *headerBuilder) add(name, value string) {
+	b.members, b.known = appendMember(b.members, name, value), b.known|knownHeader(name)
+}
+
+func (b *headerBuilder) header() Header { return Header{members(b.members), b.known} }

@@ -1,0 +1,121 @@
+package protocol
+
+import (
+	"github.com/go-jsontp/jsontp/encoding"
+	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/wire"
+)
+
+// header returns the frame's headers, which may still point into f. Those of a
+// request must follow their rules; a response only loses its nulls.
+func (r *Reader) header(f *wire.Frame, request bool) (Header, error) {
+	var (
+		h      Header
+		others nameSet
+		fault  error
+		ignore bool
+		asItIs = true
+	)
+	for _, m := range f.Others[wire.Headers] {
+		name, value := f.Member(m)
+		spelled := len(name)+len(`"":`) == int(m.Value-m.From) // without escapes
+		bit := knownHeader(name)
+		if bit == 0 {
+			lowered := lower(name)
+			spelled, name, bit = spelled && lowered == name, lowered, knownHeader(lowered)
+		}
+		if h.known&bit != 0 || bit == 0 && !others.add(name) {
+			return h, invalid("%v", headerTwice(name))
+		}
+		h.known |= bit
+		ignore = ignore || bit == hasIgnoreInvalid && text(value) == "true"
+		err := r.checkHeader(bit, value, request)
+		if err != nil && fault == nil {
+			fault = headerError(name, err)
+		}
+		asItIs = asItIs && spelled && err == nil
+	}
+	if asItIs {
+		object := f.Value(wire.Headers)
+		h.members = members(object[1 : len(object)-1])
+		return h, nil
+	}
+	if fault != nil && request && !ignore {
+		return h, invalid("%v", fault)
+	}
+	var built headerBuilder
+	for _, m := range f.Others[wire.Headers] {
+		name, value := f.Member(m)
+		if name = lower(name); r.checkHeader(knownHeader(name), value, request) == nil {
+			built.add(name, value)
+		}
+	}
+	return built.header(), nil
+}
+
+func (r *Reader) checkHeader(bit headerSet, value string, request bool) error {
+	if !request || bit == hasLastModified {
+		bit = 0
+	}
+	if request && bit == 0 && r.scanner.KnownHeadersOnly {
+		return errUnknown
+	}
+	return checkHeader(bit, value)
+}
+
+// body returns the frame's body, whose content may still point into f. With
+// anyObject, content that breaks the rules is dropped.
+func (r *Reader) body(f *wire.Frame, anyObject, remote bool) (Body, error) {
+	x := extra{limit: r.scanner.Limits.MaxContentBytes, remote: remote}
+	b := Body{content: f.Content}
+	coding, err := bodyCoding(f, remote)
+	if err != nil && !anyObject {
+		return b, err
+	} else if err != nil {
+		_ = f.Spool.Close()
+		coding, b.content, f.Spool = encoding.Identity, "", nil
+	}
+	size := int64(len(b.content))
+	if f.Spool != nil {
+		size = f.Spool.Size()
+		x.source = newSource(&store{at: f.Spool, size: size, closer: f.Spool, text: true})
+	}
+	if err := r.scanner.Limits.CheckContent(size, coding == encoding.Identity); err != nil {
+		return b, err
+	}
+	if coding != encoding.Identity {
+		x.held = coding
+	}
+	if len(f.Others[wire.Body]) > 0 {
+		if err := checkDistinct(f, wire.Body); err != nil {
+			return b, err
+		}
+		var keys []byte
+		for _, m := range f.Others[wire.Body] {
+			name, value := f.Member(m)
+			keys = appendMember(keys, name, value)
+		}
+		x.keys = members(keys)
+	}
+	if x.source != nil || x.held != "" || x.keys != "" {
+		b.extra = new(x)
+	}
+	return b, nil
+}
+
+func bodyCoding(f *wire.Frame, remote bool) (encoding.Coding, error) {
+	if err := require(f, wire.Content); err != nil {
+		return "", err
+	}
+	if value := f.Value(wire.Encoding); value == `"identity"` || remote && (value == "" || value == `""`) {
+		return encoding.Identity, nil
+	}
+	if err := require(f, wire.Encoding); err != nil {
+		return "", err
+	}
+	name := optional(f, wire.Encoding)
+	if coding := accept.KnownCoding(name); coding != "" {
+		return coding, nil
+	}
+	return "", invalid(`"body.encoding": %s is unknown; write gzip, deflate, br or identity`, wire.Excerpt(name))
+}

@@ -1,0 +1,172 @@
+package protocol
+
+import (
+	"errors"
+	"io"
+	"strings"
+	"sync"
+	"sync/atomic"
+)
+
+var errBodyClosed = errors.New("the body's content is gone: it was closed, sent or streamed already")
+
+// A store is content outside memory, shared by a body and its clones.
+type store struct {
+	at     io.ReaderAt // nil for a stream that can be read only once
+	stream io.Reader
+	size   int64 // -1 if unknown
+	closer io.Closer
+	text   bool // known to be UTF-8
+	users  atomic.Int32
+}
+
+// A source is one body's hold on a store.
+type source struct {
+	store    *store
+	released atomic.Bool // it no longer holds the store
+	closed   atomic.Bool
+	taken    atomic.Bool // someone is reading the stream
+
+	loading sync.Mutex
+	loaded  atomic.Pointer[string]
+}
+
+func newSource(st *store) *source {
+	st.users.Store(1)
+	return &source{store: st}
+}
+
+func newStream(r io.Reader, text bool) *source {
+	st := &store{stream: r, size: -1, text: text}
+	st.closer, _ = r.(io.Closer)
+	if seeker, ok := r.(io.ReadSeeker); ok {
+		if section := sectionOf(seeker); section != nil {
+			st.at, st.size = section, section.Size()
+		}
+	}
+	return newSource(st)
+}
+
+// sectionOf returns the rest of r, or nil if r only pretends to seek, as pipes,
+// devices and the files of /proc do.
+func sectionOf(r io.ReadSeeker) *io.SectionReader {
+	start, err := r.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return nil
+	}
+	end, err := r.Seek(0, io.SeekEnd)
+	if _, back := r.Seek(start, io.SeekStart); err != nil || back != nil || end <= 0 {
+		return nil
+	}
+	at, ok := r.(io.ReaderAt)
+	if !ok {
+		at = &seekingReader{r: r}
+	}
+	return io.NewSectionReader(at, start, max(0, end-start))
+}
+
+type seekingReader struct {
+	mu sync.Mutex
+	r  io.ReadSeeker
+}
+
+func (s *seekingReader) ReadAt(p []byte, off int64) (int, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if _, err := s.r.Seek(off, io.SeekStart); err != nil {
+		return 0, err
+	}
+	return io.ReadFull(s.r, p)
+}
+
+func (s *source) clone() *source {
+	if content := s.loaded.Load(); content != nil {
+		return newSource(&store{at: strings.NewReader(*content), size: int64(len(*content))})
+	}
+	for s.store.at != nil && !s.released.Load() {
+		if n := s.store.users.Load(); n > 0 && s.store.users.CompareAndSwap(n, n+1) {
+			return &source{store: s.store}
+		}
+	}
+	return nil
+}
+
+func (s *source) release() error {
+	if s.released.Swap(true) || s.store.users.Add(-1) > 0 || s.store.closer == nil {
+		return nil
+	}
+	return s.store.closer.Close()
+}
+
+func (s *source) close() error {
+	s.closed.Store(true)
+	s.loaded.Store(nil)
+	return s.release()
+}
+
+// load moves the content to memory.
+func (s *source) load() (string, error) {
+	s.loading.Lock()
+	defer s.loading.Unlock()
+	if content := s.loaded.Load(); content != nil && !s.closed.Load() {
+		return *content, nil
+	}
+	var buf strings.Builder
+	buf.Grow(int(max(0, min(s.store.size, 1<<30))))
+	if _, err := io.Copy(&buf, s.open()); err != nil {
+		_ = s.close()
+		return "", err
+	}
+	content := buf.String()
+	s.loaded.Store(&content)
+	_ = s.release()
+	return content, nil
+}
+
+// open returns a reader from the start that leaves the source open.
+func (s *source) open() *sourceReader {
+	r := &sourceReader{source: s}
+	if s.store.at == nil && s.loaded.Load() == nil && s.taken.Swap(true) {
+		r.err = errBodyClosed
+	}
+	return r
+}
+
+// reader is open, for a reader that closes the source at its end.
+func (s *source) reader() *sourceReader {
+	r := s.open()
+	r.closes = r.err == nil
+	return r
+}
+
+type sourceReader struct {
+	source *source
+	closes bool
+	off    int64
+	err    error
+}
+
+func (r *sourceReader) Read(p []byte) (n int, err error) {
+	if r.err != nil {
+		return 0, r.err
+	}
+	switch st, loaded := r.source.store, r.source.loaded.Load(); {
+	case r.source.closed.Load():
+		err = errBodyClosed
+	case loaded != nil:
+		n, err = strings.NewReader(*loaded).ReadAt(p, r.off)
+	case st.at == nil:
+		n, err = st.stream.Read(p)
+	default:
+		if n, err = st.at.ReadAt(p, r.off); errors.Is(err, io.EOF) && r.off+int64(n) < st.size {
+			err = io.ErrUnexpectedEOF // the file has shrunk
+		}
+	}
+	r.off += int64(n)
+	if r.err = err; err != nil && r.closes {
+		_ = r.source.close()
+	}
+	return n, err
+}
+
+func (r *sourceReader) Close() error { return r.source.close() }
