@@ -1,0 +1,75 @@
+package conformance
+
+import (
+	"strings"
+	"unicode"
+)
+
+const needsToken = "needs a token"
+
+func (t *target) headerCases() []script {
+	const (
+		section = "valid headers"
+		ignore  = "ignore-invalid-headers"
+	)
+	get := t.get()
+	null := get.header("accept", "null")
+	swapped := strings.Map(func(r rune) rune {
+		if unicode.IsUpper(r) {
+			return unicode.ToLower(r)
+		}
+		return unicode.ToUpper(r)
+	}, t.token)
+
+	return []script{
+		demand("header.null", section, "A null header gets 400.",
+			send(null, status(400))),
+		demand("header.wrong-type", section, "A header of the wrong type gets 400, or that header's own refusal.",
+			send(get.header("content-type", "7"), status(400, 415)),
+			send(get.header("accept", "7"), status(400, 415)),
+			send(get.header("accept-encoding", "7"), status(400, 412)),
+			send(get.header("accept-language", "7"), status(400, 406)),
+			send(get.header("authorization", "7"), status(400, 401)),
+			send(get.header("cookies", "7"), status(400)),
+			send(get.header("if-modified-since", "7"), status(400)),
+			send(get.header("if-unmodified-since", "7"), status(400)),
+			send(get.header("expect", "7"), status(400, 417, 501)),
+			send(get.header(ignore, "7"), status(400))),
+		demand("header.name-case", section, "A header's name means the same in any letter case.",
+			send(get.header("accept-language", `"kl-GL"`)),
+			send(get.header("Accept-LANGUAGE", `"kl-GL"`), sameStatus),
+			send(get.header("accept-encoding", `"identity"`)),
+			send(get.header("ACCEPT-Encoding", `"identity"`), sameStatus)),
+		reading("header.unknown", section, "A header that the specification does not list is valid, with any value but null.",
+			send(get.header("x-shelf", `"top"`), served),
+			send(get.header("x-shelf", `{"a":[false,null,123456789012345678901234567890]}`), served)),
+		reading("header.repeated", section, "A header that comes twice, in any letter case, gets 400.",
+			send(get.header("x-shelf", `"top"`).header("X-Shelf", `"low"`), status(400))),
+		demand("header.ignore-true", ignore, "With ignore-invalid-headers true, before or after it, an invalid header is ignored.",
+			send(get.header(ignore, "true").header("accept", "null"), served),
+			send(null.header("if-modified-since", `"last week"`).header(ignore, "true"), served)),
+		demand("header.ignore-false", ignore, "With ignore-invalid-headers false, an invalid header gets 400.",
+			send(null.header(ignore, "false"), status(400))),
+		reading("header.ignore-string", ignore, `The string "true" works as true.`,
+			send(null.header(ignore, `"true"`), served)),
+
+		demand("authorization.missing", "authorization", "A request without the token gets 401.",
+			send(get.header("authorization", ""), status(401))).needs(t.token != "", needsToken),
+		demand("authorization.wrong", "authorization", "A request with another token gets 401.",
+			send(get.header("authorization", `"not-the-right-one"`), status(401))).needs(t.token != "", needsToken),
+		demand("authorization.value-case", section, "Values are case-sensitive: the token in another letter case gets 401.",
+			send(get.header("authorization", quote(swapped)), status(401))).needs(swapped != t.token, "needs a token with a letter in it"),
+
+		// A server may turn any cookies away, but not for their form.
+		demand("cookies.object", "cookies", "Cookies in an object are served, or get 400.",
+			send(get.header("cookies", `{"shelf":"top","row":"4"}`), status(success, 400))),
+		demand("cookies.string", "cookies", "Cookies in a string get the same answer as in an object.",
+			send(get.header("cookies", `{"shelf":"top","row":"4"}`)),
+			send(get.header("cookies", `"shelf=top; row=4"`), sameStatus)),
+		reading("cookies.values", "cookies", "A cookie's value may hold = and spaces.",
+			send(get.header("cookies", `{"sum":"1+1=2","note":"two words"}`), served),
+			send(get.header("cookies", `"sum=1+1=2; note=two words"`), served)),
+		reading("cookies.not-strings", "cookies", "A cookie whose value is not a string gets 400.",
+			send(get.header("cookies", `{"row":4}`), status(400))),
+	}
+}
