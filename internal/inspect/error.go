@@ -100,3 +100,6 @@ func Describe(t reflect.Type) string {
 	}
 	return "an object"
 }
+
+// Missing returns the error that the required field at path is absent.
+func Missing(path string) error { return InField(path, errors.New("is required")) }
