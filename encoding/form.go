@@ -66,7 +66,7 @@ func (Form) Marshal(v any) ([]byte, error) {
 // Unmarshal reads a form. A key matches a struct field exactly or, failing
 // that, in any letter case; other keys are ignored. A key that is repeated
 // needs a slice. An empty value leaves a number or a bool as it is, and a bool
-// also reads the "on" of a checkbox. Line ends after the form are ignored.
+// also reads the "on" of a checkbox. White space around the form is ignored.
 func (Form) Unmarshal(data []byte, v any) error {
 	dst := inspect.Target(v)
 	if dst.Kind() != reflect.Struct && !isStringMap(dst) {
@@ -101,7 +101,11 @@ func parseForm(data []byte) (url.Values, error) {
 	if err != nil {
 		return nil, err
 	}
-	text := strings.TrimRight(string(data), "\r\n")
+	text := strings.Trim(string(data), " \t\r\n")
+	if i := strings.IndexAny(text, "\r\n"); i >= 0 {
+		key, _, _ := strings.Cut(text[strings.LastIndexByte(text[:i], '&')+1:i], "=")
+		return nil, inspect.InField(key, errors.New("has a line break; join pairs with &, and write a line break in a value as %0A"))
+	}
 	values, err := url.ParseQuery(text)
 	if err == nil {
 		return values, checkForm(values)

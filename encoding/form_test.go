@@ -35,7 +35,7 @@ func TestFormReads(t *testing.T) {
 	}{
 		{"nothing", "", query{}},
 		{"escapes", "Words=a+b%26caf%C3%A9", query{Words: "a b&café"}},
-		{"a saved file", "\ufeffWords=a\r\n", query{Words: "a"}},
+		{"a saved file", "\ufeffWords=a \r\n \r\n", query{Words: "a"}},
 		{"another letter case", "words=a&EXACT=True", query{Words: "a", Exact: true}},
 		{"a repeated key", "tag=a&tag=&tag=b", query{Tags: []string{"a", "", "b"}}},
 		{"a checkbox", "exact=on", query{Exact: true}},
@@ -56,6 +56,7 @@ func TestFormReads(t *testing.T) {
 func TestFormRefusesOnRead(t *testing.T) {
 	for _, tt := range []struct{ name, data, want string }{
 		{"a bare percent sign", "tag=a&Words=100%", `field "Words": invalid URL escape`},
+		{"a pair on each line", "tag=a&Words=b\nexact=on", `field "Words": has a line break`},
 		{"a semicolon", "tag=a;tag=b", "%3B"},
 		{"Latin-1", "Words=caf%E9", `field "Words": is not valid UTF-8`},
 		{"one value twice", "Words=a&words=b", `field "Words": is given 2 times`},

@@ -87,6 +87,7 @@ func TestJSONRefusesOnWrite(t *testing.T) {
 		{"a bad string", order{Name: "\xff"}, `field "name": is not valid UTF-8`},
 		{"a bad key", order{Notes: map[string]string{"\xff": ""}}, `field "notes.\xff"`},
 		{"a bad item", order{Extra: []any{"ok", new("\xff")}}, `field "extra[1]"`},
+		{"a bad item far below a huge key", order{Extra: map[string][]string{strings.Repeat("k", 1<<22): append(make([]string, 1<<16), "\xff")}}, `field "extra.kkk`},
 		{"bad raw JSON", order{Extra: json.RawMessage("\"\xff\"")}, `field "extra"`},
 		{"a raw lone surrogate", order{Extra: json.RawMessage(`"\ud800"`)}, `field "extra"`},
 		{"deep nesting", order{Extra: json.RawMessage(strings.Repeat("[", 256) + strings.Repeat("]", 256))}, "256 levels"},

@@ -66,6 +66,7 @@ func TestXMLRefusesOnRead(t *testing.T) {
 		{"a bad attribute", `<book shelf="a" year="MMX"/>`, `field "book.year": must be an integer, not "MMX"`},
 		{"a number out of range", "<book><size><pages>300</pages></size></book>", `field "book.size.pages": "300" is out of range`},
 		{"a type's own error", "<book><lent>today</lent></book>", `field "book.lent": parsing time`},
+		{"a huge namespace", `<book xmlns:x="` + strings.Repeat("n", 4000) + `"/>`, "namespace name is longer"},
 		{"deep nesting", strings.Repeat("<a>", 1<<18), "more than 256 levels"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {

@@ -2,9 +2,11 @@
 package codectest
 
 import (
+	"context"
 	"encoding/binary"
 	"encoding/json"
 	"flag"
+	"fmt"
 	"reflect"
 	"regexp"
 	"strconv"
@@ -13,6 +15,8 @@ import (
 	"unicode/utf16"
 
 	"pgregory.net/rapid"
+
+	"github.com/go-jsontp/jsontp/protocol"
 )
 
 // Property runs a property test with a fixed seed, unless -rapid.seed gives
@@ -97,3 +101,22 @@ var xmlChars = regexp.MustCompile(`^[\t\n\r\x{20}-\x{D7FF}\x{E000}-\x{FFFD}\x{10
 
 // FitsXML reports whether XML 1.0 can hold the valid UTF-8 in s.
 func FitsXML(s string) bool { return xmlChars.MatchString(s) }
+
+// Panics ends the test unless f panics with a message that contains want.
+func Panics(t T, want string, f func()) {
+	t.Helper()
+	defer func() {
+		t.Helper()
+		Refused(t, fmt.Errorf("panic: %v", recover()), want)
+	}()
+	f()
+}
+
+// Answer posts content to h, and returns what a server would send back.
+func Answer(ctx context.Context, h protocol.Handler, content string) *protocol.Response {
+	resp, err := h.ServeJSONTP(ctx, protocol.NewRequest("POST", "/", protocol.Text(content)))
+	if err != nil {
+		return protocol.ErrorResponse(err)
+	}
+	return resp
+}

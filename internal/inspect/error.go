@@ -3,18 +3,22 @@
 package inspect
 
 import (
+	"cmp"
 	"encoding"
 	"errors"
 	"fmt"
 	"math"
 	"reflect"
 	"strconv"
+	"unicode/utf8"
 )
 
 // Quote quotes the start of s, so that an error stays short and printable
 // whatever the input was.
-func Quote(s string) string {
-	if head, cut := clip(s, 64); cut {
+func Quote(s string) string { return quote(s, 64) }
+
+func quote(s string, limit int) string {
+	if head, cut := clip(s, limit); cut {
 		return strconv.Quote(head) + "..."
 	}
 	return strconv.Quote(s)
@@ -35,19 +39,32 @@ func InField(path string, err error) error {
 	if err == nil || path == "" {
 		return err
 	}
-	return fmt.Errorf("field %s: %w", Quote(path), err)
+	return fmt.Errorf("field %s: %w", quote(path, maxPath), err)
 }
+
+// maxPath is how much of a path is shown. A path stops growing there, or a long
+// key would be copied for every value below it.
+const maxPath = 120
 
 // Join returns the path of the field key within the field at path.
 func Join(path, key string) string {
-	if path == "" {
-		return key
+	key, _ = clip(key, maxPath+utf8.UTFMax)
+	switch {
+	case len(path) > maxPath:
+		return path
+	case path == "":
+		return cmp.Or(key, `""`)
 	}
 	return path + "." + key
 }
 
 // Index returns the path of item i of the list at path.
-func Index(path string, i int) string { return path + "[" + strconv.Itoa(i) + "]" }
+func Index(path string, i int) string {
+	if len(path) > maxPath {
+		return path
+	}
+	return path + "[" + strconv.Itoa(i) + "]"
+}
 
 type briefError struct {
 	error

@@ -103,8 +103,9 @@ func (w textWalk) value(path string, v reflect.Value) error {
 		}
 	}
 	if m, ok := textMarshaler(v); ok {
-		text, err := m.MarshalText()
-		return InField(path, cmp.Or(err, w.Check(string(text))))
+		if text, err := m.MarshalText(); err == nil {
+			return InField(path, w.Check(string(text)))
+		}
 	}
 	switch v.Kind() {
 	case reflect.String:

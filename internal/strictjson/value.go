@@ -119,7 +119,7 @@ func (v Value) Fields(path string, read func(key string, value Value) error) err
 			err = read(key, value)
 		}
 		if err != nil {
-			return fmt.Errorf("field %s: %w", inspect.Quote(inspect.Join(path, key)), err)
+			return inspect.InField(inspect.Join(path, key), err)
 		}
 	}
 	return nil

@@ -20,6 +20,9 @@ import (
 // MaxDepth is how deep elements may nest.
 const MaxDepth = 256
 
+// maxNamespace bounds a name that is written once but compared at every use.
+const maxNamespace = 2048
+
 // A Reader gives the tokens of one document.
 type Reader struct {
 	text    []byte
@@ -80,6 +83,9 @@ func (r *Reader) accept(token xml.Token) error {
 		r.open, r.rooted = append(r.open, t.Name.Local), true
 		seen := map[xml.Name]bool{}
 		for _, a := range t.Attr {
+			if (a.Name.Space == "xmlns" || a.Name.Local == "xmlns") && len(a.Value) > maxNamespace {
+				return fmt.Errorf("a namespace name is longer than %d bytes", maxNamespace)
+			}
 			if seen[a.Name] {
 				return inspect.InField(inspect.Join(r.Path(), a.Name.Local), errors.New("is given twice"))
 			}
