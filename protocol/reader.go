@@ -47,9 +47,9 @@ func NewReader(src io.Reader, limits Limits) *Reader {
 // of the stream it returns [io.EOF]. A message that deserves a refusal gives an
 // [*Error] with its status.
 //
-// If that message was well-formed, a request comes with the error, holding the
-// method and resource as far as they could be read, and the next call reads on.
-// An error without a request is final.
+// If that message was well-formed, a request comes with the error, holding just
+// enough to answer it, and the next call reads on. An error without a request is
+// final.
 func (r *Reader) ReadRequest() (*Request, error) {
 	f, err := r.scanner.Scan()
 	if err != nil {
@@ -58,7 +58,7 @@ func (r *Reader) ReadRequest() (*Request, error) {
 	req, err := r.request(f)
 	if err != nil {
 		_ = f.Spool.Close()
-		return &Request{Method: keep(f, wire.Method), Resource: keep(f, wire.Resource)}, refusal(err)
+		return refused(f), refusal(err)
 	}
 	return req, nil
 }
@@ -80,6 +80,18 @@ func (r *Reader) ReadResponse() (*Response, error) {
 		return nil, badResponse(err)
 	}
 	return resp, nil
+}
+
+// refused returns what the answer to an invalid request depends on.
+func refused(f *wire.Frame) *Request {
+	req := &Request{Method: keep(f, wire.Method), Resource: keep(f, wire.Resource)}
+	for _, m := range f.Others[wire.Headers] {
+		name, value := f.Member(m)
+		if bit := knownHeader(lower(name)); bit&(hasConnection|hasAcceptEncoding)&^req.Header.known != 0 && checkHeader(bit, value) == nil {
+			req.Header.set(name, value)
+		}
+	}
+	return req
 }
 
 func refusal(err error) error {

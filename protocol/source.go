@@ -55,12 +55,18 @@ func sectionOf(r io.ReadSeeker) *io.SectionReader {
 		return nil
 	}
 	end, err := r.Seek(0, io.SeekEnd)
-	if _, back := r.Seek(start, io.SeekStart); err != nil || back != nil || end <= 0 {
+	if _, back := r.Seek(start, io.SeekStart); err != nil || back != nil {
 		return nil
 	}
 	at, ok := r.(io.ReaderAt)
 	if !ok {
 		at = &seekingReader{r: r}
+	}
+	if end == 0 {
+		if n, _ := at.ReadAt(make([]byte, 1), 0); n > 0 {
+			_, _ = r.Seek(start, io.SeekStart)
+			return nil
+		}
 	}
 	return io.NewSectionReader(at, start, max(0, end-start))
 }
@@ -76,7 +82,11 @@ func (s *seekingReader) ReadAt(p []byte, off int64) (int, error) {
 	if _, err := s.r.Seek(off, io.SeekStart); err != nil {
 		return 0, err
 	}
-	return io.ReadFull(s.r, p)
+	n, err := io.ReadFull(s.r, p)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = io.EOF
+	}
+	return n, err
 }
 
 func (s *source) clone() *source {

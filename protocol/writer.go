@@ -43,8 +43,14 @@ var errNotUTF8 = errors.New("the resource, a header or a key of the body is not 
 // WriteRequest writes req as it is: whether it follows the spec is for the
 // server to say. Text goes uncompressed, and binary content as gzip, unless the
 // body has a coding of its own.
+//
+// A request with the header expect is written as the message that asks for a
+// 100: its body is neither sent nor closed.
 func (w *Writer) WriteRequest(req *Request) error {
-	defer req.Body.Close()
+	asks := req.Header.known&hasExpect != 0 && req.Header.Get("expect") == "100-continue"
+	if !asks {
+		defer req.Body.Close()
+	}
 	o := w.out
 	o.Begin()
 	from := len(o.Buf)
@@ -55,7 +61,15 @@ func (w *Writer) WriteRequest(req *Request) error {
 	if !utf8.Valid(o.Buf[from:]) {
 		return o.Abort(errNotUTF8)
 	}
+	if asks {
+		return w.writeNoBody()
+	}
 	return w.writeBody(req.Body, nil, false)
+}
+
+func (w *Writer) writeNoBody() error {
+	w.out.Buf = append(w.out.Buf, `},"body":{}}`...)
+	return w.out.End()
 }
 
 // WriteResponse writes resp as the answer to req. It adds what the spec asks
@@ -83,8 +97,7 @@ func (w *Writer) WriteResponse(resp *Response, req *Request) error {
 		return o.Abort(err)
 	}
 	if resp.Status.Code == http.StatusContinue {
-		o.Buf = append(o.Buf, `},"body":{}}`...)
-		return o.End()
+		return w.writeNoBody()
 	}
 	mayRefuse := req.Method == "GET" && resp.Status.Code < 300
 	if req.Header.known&hasAcceptEncoding == 0 {

@@ -123,3 +123,14 @@ func Check(list string, valid func(value string) error) error {
 	}
 	return nil
 }
+
+// Contains reports whether a list has the entry, in any letter case.
+func Contains(list, want string) bool {
+	l := NewList(list)
+	for entry := l.Next(); entry != ""; entry = l.Next() {
+		if strings.EqualFold(entry, want) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,5 +1,5 @@
 // Package fast holds all the unsafe code and assembly of the module: the inner
-// loops over JSON strings, and conversions that do not copy. Each assembly
+// loops over JSON strings, conversions that do not copy, and two system calls. Each
 // routine has a plain Go twin that tests hold it to; the build tag purego
 // leaves the assembly out.
 package fast

@@ -1,0 +1,211 @@
+package client
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/go-jsontp/jsontp/internal/sock"
+	"github.com/go-jsontp/jsontp/internal/wire"
+)
+
+// A pool holds a client's connections. No goroutine runs for an idle one: it is
+// checked when it is taken, and one timer closes those that have expired.
+type pool struct {
+	exchanges      sync.Pool
+	dials, retries atomic.Uint64
+
+	mu       sync.Mutex
+	hosts    map[origin]*host // those with a place taken
+	spelled  map[string]*host // the same, by the URL that each was first named by
+	sweeping bool             // the timer is set
+	timer    *time.Timer
+	reuses   uint64
+}
+
+// A host has a place for each connection that is open or being dialled.
+type host struct {
+	origin  origin
+	text    string
+	places  int
+	idle    []*conn      // oldest first
+	waiters []chan *conn // each gets a place, with a connection or without
+}
+
+// acquire takes a place, and a live connection if there is one. The caller must
+// release the place.
+func (c *Client) acquire(ctx context.Context, text string, replayable bool) (*host, *conn, error) {
+	for {
+		h, cn, err := c.take(ctx, text)
+		// A request that can be sent again need not check a connection that was in use a moment ago.
+		if cn == nil || replayable && cn.sock.Age()-cn.rested < time.Millisecond || cn.sock.Quiet() {
+			return h, cn, err
+		}
+		cn.reusable = false
+		c.release(h, cn)
+	}
+}
+
+func (c *Client) take(ctx context.Context, text string) (*host, *conn, error) {
+	p := &c.pool
+	p.mu.Lock()
+	h, err := p.host(text)
+	var cn *conn
+	switch {
+	case err != nil:
+	case len(h.idle) > 0:
+		last := len(h.idle) - 1
+		cn, h.idle[last], h.idle = h.idle[last], nil, h.idle[:last]
+		p.reuses++
+	case c.MaxConnsPerHost <= 0 || h.places < c.MaxConnsPerHost:
+		h.places++
+	default:
+		turn := make(chan *conn, 1)
+		h.waiters = append(h.waiters, turn)
+		p.mu.Unlock()
+		cn, err = c.wait(ctx, h, turn)
+		return h, cn, err
+	}
+	p.mu.Unlock()
+	return h, cn, err
+}
+
+func (c *Client) wait(ctx context.Context, h *host, turn chan *conn) (*conn, error) {
+	select {
+	case cn := <-turn:
+		return cn, nil
+	case <-ctx.Done():
+	}
+	c.pool.mu.Lock()
+	i := slices.Index(h.waiters, turn)
+	if i >= 0 {
+		h.waiters = slices.Delete(h.waiters, i, i+1)
+	}
+	c.pool.mu.Unlock()
+	if i < 0 { // its turn came meanwhile
+		c.release(h, <-turn)
+	}
+	return nil, ctx.Err()
+}
+
+func (p *pool) host(text string) (*host, error) {
+	if h := p.spelled[text]; h != nil {
+		return h, nil
+	}
+	text = strings.Clone(text)
+	o, err := parseOrigin(text)
+	if err != nil || p.hosts[o] != nil {
+		return p.hosts[o], err
+	}
+	if p.hosts == nil {
+		p.hosts, p.spelled = map[origin]*host{}, map[string]*host{}
+	}
+	h := &host{origin: o, text: text}
+	p.hosts[o], p.spelled[text] = h, h
+	return h, nil
+}
+
+// release gives a place back, with its connection if it has one.
+func (c *Client) release(h *host, cn *conn) {
+	if cn != nil && !cn.reusable {
+		cn.sock.Close()
+		cn = nil
+	} else if cn != nil {
+		cn.reused, cn.rested = true, cn.sock.Age()
+	}
+	p := &c.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	switch {
+	case len(h.waiters) > 0:
+		if cn != nil {
+			p.reuses++
+		}
+		h.waiters[0] <- cn
+		h.waiters = h.waiters[1:]
+	case cn != nil && len(h.idle) < wire.Limit(c.MaxIdleConnsPerHost, 128, math.MaxInt):
+		if h.idle = append(h.idle, cn); !p.sweeping {
+			c.sweepAfter(c.idleTimeout())
+		}
+	default:
+		p.vacate(h, cn)
+	}
+}
+
+// vacate ends a place, and with the last one its host.
+func (p *pool) vacate(h *host, cn *conn) {
+	if cn != nil {
+		cn.sock.Close()
+	}
+	if h.places--; h.places == 0 {
+		delete(p.hosts, h.origin)
+		delete(p.spelled, h.text)
+	}
+}
+
+func (c *Client) idleTimeout() time.Duration {
+	return wire.Limit(c.IdleConnTimeout, 90*time.Second, sock.Forever)
+}
+
+func (c *Client) sweepAfter(d time.Duration) {
+	if p := &c.pool; p.timer == nil {
+		p.timer = time.AfterFunc(d, func() { c.closeIdle(c.idleTimeout()) })
+	} else {
+		p.timer.Reset(d)
+	}
+	c.pool.sweeping = true
+}
+
+// closeIdle closes the connections that have been idle for the given time.
+func (c *Client) closeIdle(limit time.Duration) {
+	p := &c.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	next := sock.Forever
+	for _, h := range p.hosts {
+		h.idle = slices.DeleteFunc(h.idle, func(cn *conn) bool {
+			left := limit - (cn.sock.Age() - cn.rested)
+			if left > 0 {
+				next = min(next, left)
+			} else {
+				p.vacate(h, cn)
+			}
+			return left <= 0
+		})
+	}
+	if p.sweeping = false; next != sock.Forever {
+		c.sweepAfter(max(next, limit/16))
+	} else if p.timer != nil {
+		p.timer.Stop()
+	}
+}
+
+// CloseIdleConnections closes the connections that no request is using. The
+// client stays usable.
+func (c *Client) CloseIdleConnections() { c.closeIdle(0) }
+
+// Stats is the state of a [Client]'s connections at one moment.
+type Stats struct {
+	// Open counts the connections that are open or being dialled, Idle those of them
+	// that are unused, and Waiting the requests that MaxConnsPerHost holds back.
+	Open, Idle, Waiting int
+	// Dials, Reuses and Retries count, since the start, the connections made, those
+	// taken from the pool, and the requests sent again because one was dead.
+	Dials, Reuses, Retries uint64
+}
+
+// Stats returns the client's present state.
+func (c *Client) Stats() Stats {
+	p := &c.pool
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s := Stats{Dials: p.dials.Load(), Reuses: p.reuses, Retries: p.retries.Load()}
+	for _, h := range p.hosts {
+		s.Open, s.Idle, s.Waiting = s.Open+h.places, s.Idle+len(h.idle), s.Waiting+len(h.waiters)
+	}
+	return s
+}

@@ -1,0 +1,73 @@
+package server
+
+import (
+	"context"
+	"strings"
+
+	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+type admitFunc = func(context.Context, *protocol.Request) error
+
+// admitOf returns h's Admit method, or a function that admits everything.
+func admitOf(h protocol.Handler) admitFunc {
+	if a, ok := h.(protocol.Admitter); ok {
+		return a.Admit
+	}
+	return func(context.Context, *protocol.Request) error { return nil }
+}
+
+// admit asks whether the content of req is wanted.
+func (b *batch) admit(ctx context.Context, req *protocol.Request) (err error) {
+	_ = req.Body.Close()
+	req.Body = protocol.Body{}
+	b.lend()
+	defer b.reclaim()
+	defer catch(&err)
+	if err := b.conn.server.admit(ctx, req); err != nil {
+		return err
+	}
+	return checkCodings(&b.asked)
+}
+
+// answerExpect answers the message that asks for a 100.
+func (b *batch) answerExpect(req *protocol.Request) {
+	if b.conn.server.DisableContinue {
+		b.last = true
+		b.refuse(protocol.Errorf(501, "this server does not support 100-continue; send the request again without expect"))
+		return
+	}
+	if err := b.admit(b.ctx, req); err != nil {
+		b.refuse(err)
+		return
+	}
+	b.last, b.conn.continued = false, true // a request to close is for after the final response
+	b.announce()
+	_ = b.writer.WriteResponse(protocol.NewResponse(100, protocol.Body{}), &b.asked)
+}
+
+// admitContent is called in mid-message, before content goes to disk. If the
+// request can be refused already, the refusal leaves at once and the rest of the
+// message is passed over, which keeps the connection usable for a peer that
+// does not stop.
+func (b *batch) admitContent() bool {
+	c := b.conn
+	if b.scanner.Seen(wire.Headers) == "" {
+		return true
+	}
+	req, err := protocol.NewReader(strings.NewReader(b.scanner.Head()), c.server.Limits).ReadRequest()
+	if err != nil { // perhaps only because a key is still to come
+		return true
+	}
+	b.receive(req)
+	if err = c.server.checkHost(req); err == nil {
+		ctx, cancel := context.WithCancel(c.server.ctx)
+		defer cancel()
+		err = b.admit(ctx, req)
+	}
+	if b.answered = err != nil; b.answered {
+		b.refuse(err)
+	}
+	return !b.answered
+}

@@ -1,0 +1,179 @@
+package server
+
+import (
+	"errors"
+	"io"
+	"net"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/go-jsontp/jsontp/internal/sock"
+	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+// A batch is the buffers that a connection borrows for the requests that have
+// arrived together. Their responses leave in one write, before the connection
+// would wait for anything.
+type batch struct {
+	conn    *conn
+	scanner wire.Scanner
+	out     wire.Output
+	reader  *protocol.Reader
+	writer  *protocol.Writer
+
+	asked    protocol.Request // the request being answered, as it was before its handler
+	ctx      *wire.Context    // and its context
+	answered bool             // it was refused while its content was still coming
+	last     bool             // the connection ends with this response
+
+	// While a handler runs, earlier responses are lent to a timer, which flushes
+	// them if the handler turns out to be slow.
+	timer   *time.Timer
+	armed   atomic.Bool
+	lent    atomic.Bool
+	lending bool
+	flushed chan struct{}
+}
+
+// holdFor is how long a response may wait for the handler of the next request.
+const holdFor = time.Millisecond
+
+func newBatch(s *Server) *batch {
+	b := &batch{}
+	b.scanner.Memory, b.scanner.Disk = &s.memory, &s.disk
+	b.scanner.BeforeSpool, b.scanner.KnownHeadersOnly = b.admitContent, s.RejectUnknownHeaders
+	b.out.Language = s.language
+	b.reader, b.writer = protocol.NewReader(b, s.Limits), protocol.NewWriter(&b.out)
+	b.reset()
+	return b
+}
+
+func (b *batch) reset() {
+	b.scanner.Reset(b)
+	b.out.Reset(b)
+	b.conn, b.answered, b.last = nil, false, false
+}
+
+// Scanner implements wire.Owner.
+func (b *batch) Scanner() *wire.Scanner { return &b.scanner }
+
+func (b *batch) Write(p []byte) (int, error) { return b.conn.sock.Write(p) }
+
+// Read gets the scanner more of a message.
+func (b *batch) Read(p []byte) (int, error) {
+	c := b.conn
+	if err := b.out.Flush(); err != nil {
+		return 0, err
+	}
+	started, content := b.scanner.Progress()
+	waiting := !started || b.answered // nobody is owed a response
+	for !waiting || c.rest() {
+		n, err := c.sock.Read(p, c.patience(), started, content)
+		if waiting && !c.wake() {
+			break
+		}
+		if !errors.Is(err, sock.ErrInterrupted) {
+			return n, err
+		}
+	}
+	return 0, net.ErrClosed
+}
+
+// serve answers what has arrived, and reports whether the connection goes on.
+func (b *batch) serve() bool {
+	c := b.conn
+	for more := true; more; more = !b.last && b.out.Err() == nil && b.scanner.Pending() {
+		b.scanner.Later, b.scanner.Continued = c.later, c.continued
+		req, err := b.reader.ReadRequest()
+		if req == nil {
+			b.unreadable(err)
+			return false
+		}
+		c.later = true
+		b.answer(req, err)
+		b.asked = protocol.Request{}
+		c.sock.Next()
+	}
+	if err := b.out.Flush(); err != nil {
+		c.debug("cannot write a response", err)
+		return false
+	}
+	return !b.last
+}
+
+// unreadable ends a connection whose next message cannot be read to its end.
+func (b *batch) unreadable(err error) {
+	c := b.conn
+	if started, _ := b.scanner.Progress(); started && errors.Is(err, os.ErrDeadlineExceeded) {
+		err = protocol.Errorf(408, "the request stalled: the limit is %v for a message without its content, and for each 16 KiB of content", c.server.stall)
+	}
+	switch _, refusal := errors.AsType[*protocol.Error](err); {
+	case b.answered:
+		c.sock.Linger()
+	case refusal:
+		b.refuseAndClose(err)
+	case !errors.Is(err, io.EOF):
+		c.debug("cannot read a request", err)
+	}
+}
+
+func (b *batch) refuseAndClose(err error) {
+	b.asked, b.last = protocol.Request{RemoteAddr: b.conn.addr, TLS: b.conn.tls}, true
+	if !b.conn.surplus {
+		b.asked.Method, b.asked.Resource = b.seen(wire.Method), b.seen(wire.Resource)
+	}
+	b.refuse(err)
+	b.asked = protocol.Request{}
+	b.finish(false)
+}
+
+// seen returns a string of a message that is unfinished, or "".
+func (b *batch) seen(k wire.Key) string {
+	if value := b.scanner.Seen(k); strings.HasPrefix(value, `"`) {
+		return strings.Clone(wire.Unquote(value))
+	}
+	return ""
+}
+
+// finish sends a connection's last response. Unless the peer is known to have
+// sent its last byte, it lingers.
+func (b *batch) finish(peerDone bool) {
+	if b.out.Flush() == nil && (!peerDone || b.scanner.Pending() || !b.scanner.Delimited()) {
+		b.conn.sock.Linger()
+	}
+}
+
+// lend lets the timer flush the responses that are waiting, until reclaim. The
+// timer is not stopped, and so is set at most once in each holdFor.
+func (b *batch) lend() {
+	if b.lending = len(b.out.Buf) > 0; !b.lending {
+		return
+	}
+	if b.timer == nil {
+		b.flushed = make(chan struct{}, 1)
+		b.timer = time.AfterFunc(time.Hour, b.flushLent)
+	}
+	b.lent.Store(true)
+	if !b.armed.Load() {
+		b.armed.Store(true)
+		b.timer.Reset(holdFor)
+	}
+}
+
+func (b *batch) flushLent() {
+	b.armed.Store(false) // first, so that a lend that this call misses sets the timer again
+	if b.lent.Swap(false) {
+		_ = b.out.Flush()
+		b.flushed <- struct{}{}
+	}
+}
+
+func (b *batch) reclaim() {
+	if b.lending && !b.lent.Swap(false) {
+		<-b.flushed
+	}
+	b.lending = false
+}

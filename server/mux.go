@@ -1,0 +1,193 @@
+package server
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+// A Mux is a handler that routes requests by method and path. It answers OPTIONS,
+// 404 and 405 by itself, and holds each route to the request's accept headers and
+// conditions. The zero value is an empty Mux. It is safe for concurrent use, and
+// routes may be added while it serves.
+//
+// Patterns are those of [net/http.ServeMux], without hosts:
+//
+//	GET /notes/{id}     one method; {id} is one segment, for Request.PathValue
+//	/files/{path...}    all methods; {path...} is the rest, which may be empty
+//
+// The most specific pattern wins, and two that overlap with neither more specific
+// are a panic. Trailing or doubled slashes and "." segments mean nothing, so "/"
+// is only the root.
+type Mux struct {
+	parent     *Mux // of a group
+	prefix     string
+	defaults   []RouteOption
+	middleware []func(protocol.Handler) protocol.Handler
+
+	// Only a root uses the rest.
+	mu        sync.Mutex
+	endpoints []*endpoint
+	entry     layer                // the router inside the root's middleware, from the first request on
+	tree      atomic.Pointer[node] // nil until the next request after a change
+}
+
+// NewMux returns an empty Mux, whose routes start with the given options.
+func NewMux(defaults ...RouteOption) *Mux { return &Mux{defaults: defaults} }
+
+// Handle adds a route. It panics if the pattern is invalid, or conflicts with an
+// earlier one.
+//
+// A handler with a method MediaTypes() []string, as those of [Typed] have, thereby
+// declares what its route [Consumes] and [Produces].
+func (m *Mux) Handle(pattern string, h protocol.Handler, options ...RouteOption) {
+	m.add(&endpoint{pattern: m.parse(pattern, h), route: newRoute(h, m.defaults, options)})
+}
+
+// HandleFunc is Handle for a function.
+func (m *Mux) HandleFunc(pattern string, f func(context.Context, *protocol.Request) (*protocol.Response, error), options ...RouteOption) {
+	m.Handle(pattern, protocol.HandlerFunc(f), options...)
+}
+
+// Mount gives every request at or below a path to h, with that prefix taken off
+// its resource. Negotiation, OPTIONS and conditions are left to h, so it suits
+// another Mux, a file server or a proxy. Wildcards in the prefix stay available
+// through PathValue.
+func (m *Mux) Mount(prefix string, h protocol.Handler) {
+	p := m.parse(strings.TrimSuffix(prefix, "/")+"/{...}", h)
+	m.add(&endpoint{pattern: p, mount: &mount{p, h}})
+}
+
+// Group returns a Mux for adding routes to m below a prefix, which may be empty.
+// They get the options on top of m's, and the group's own middleware inside m's.
+func (m *Mux) Group(prefix string, defaults ...RouteOption) *Mux {
+	if prefix != "" && prefix[0] != '/' {
+		panic(fmt.Errorf(`jsontp: group %q: the prefix must start with "/"`, prefix))
+	}
+	return &Mux{parent: m, prefix: m.prefix + strings.TrimSuffix(prefix, "/"), defaults: slices.Concat(m.defaults, defaults)}
+}
+
+// Use adds middleware; the first is the outermost. On the Mux itself it sees every
+// request before routing, 404 and 405 included. On a group it wraps each of the
+// group's routes, whether they are added before or after. Use panics once the Mux
+// has served a request.
+//
+// Middleware that is no [protocol.Admitter] has that question passed on for it.
+func (m *Mux) Use(middleware ...func(protocol.Handler) protocol.Handler) {
+	root := m.root()
+	root.mu.Lock()
+	defer root.mu.Unlock()
+	if root.entry.Handler != nil {
+		panic("jsontp: Mux.Use after the first request")
+	}
+	m.middleware = append(m.middleware, middleware...)
+}
+
+// HandleErrors adds, as Use does, a hook that turns errors into custom responses:
+// the Mux's own 404 and 405, and those of routes and of middleware added later.
+// [protocol.ErrorResponse] gives the response that would be sent otherwise. An
+// error that the hook answers is not logged by the server.
+func (m *Mux) HandleErrors(hook func(ctx context.Context, req *protocol.Request, err error) (*protocol.Response, error)) {
+	m.Use(func(next protocol.Handler) protocol.Handler {
+		return protocol.HandlerFunc(func(ctx context.Context, req *protocol.Request) (*protocol.Response, error) {
+			resp, err := next.ServeJSONTP(ctx, req)
+			if err != nil {
+				return hook(ctx, req, err)
+			}
+			return resp, nil
+		})
+	})
+}
+
+// ServeJSONTP routes a request, and sets its Pattern.
+func (m *Mux) ServeJSONTP(ctx context.Context, req *protocol.Request) (*protocol.Response, error) {
+	return m.ready().ServeJSONTP(ctx, req)
+}
+
+// Admit implements [protocol.Admitter]. It asks the middleware, checks the route
+// and negotiation, and asks the route's handler.
+func (m *Mux) Admit(ctx context.Context, req *protocol.Request) error {
+	return m.ready().admit(ctx, req)
+}
+
+func (m *Mux) root() *Mux {
+	for m.parent != nil {
+		m = m.parent
+	}
+	return m
+}
+
+func (m *Mux) parse(text string, h protocol.Handler) *pattern {
+	if f, isFunc := h.(protocol.HandlerFunc); h == nil || isFunc && f == nil {
+		panic(fmt.Errorf("jsontp: pattern %q: the handler is nil", text))
+	}
+	p, err := parsePattern(m.prefix, text)
+	if err != nil {
+		panic(fmt.Errorf("jsontp: pattern %q: %w", text, err))
+	}
+	return p
+}
+
+func (m *Mux) add(e *endpoint) {
+	root := m.root()
+	root.mu.Lock()
+	defer root.mu.Unlock()
+	for _, other := range root.endpoints {
+		if e.pattern.conflicts(other.pattern) {
+			panic(fmt.Errorf("jsontp: pattern %q conflicts with %q: some requests match both, and neither is more specific",
+				e.pattern.text, other.pattern.text))
+		}
+	}
+	e.group = m
+	root.endpoints = append(root.endpoints, e)
+	root.tree.Store(nil)
+}
+
+func (m *Mux) ready() *layer {
+	root := m.root()
+	root.routes()
+	return &root.entry
+}
+
+// routes returns a root's tree, which is never changed once it is built.
+func (m *Mux) routes() *node {
+	if tree := m.tree.Load(); tree != nil {
+		return tree
+	}
+	return m.build()
+}
+
+func (m *Mux) build() *node {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if tree := m.tree.Load(); tree != nil {
+		return tree
+	}
+	if m.entry.Handler == nil {
+		m.entry = m.wrap(newLayer(router{m}, nil))
+	}
+	tree := &node{}
+	for _, e := range m.endpoints {
+		if e.Handler == nil {
+			e.layer = newLayer(e.inner(), nil)
+			for group := e.group; group != m; group = group.parent {
+				e.layer = group.wrap(e.layer)
+			}
+		}
+		tree.add(e)
+	}
+	m.tree.Store(tree)
+	return tree
+}
+
+func (m *Mux) wrap(l layer) layer {
+	for _, middleware := range slices.Backward(m.middleware) {
+		l = newLayer(middleware(l), l.admit)
+	}
+	return l
+}

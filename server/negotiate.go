@@ -1,0 +1,150 @@
+package server
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+const defaultLanguage = "en-US"
+
+// NegotiateMediaType returns the offer that the request's accept header likes
+// best, or the first if there is no such header. If none is acceptable, the
+// error is a 415 that names the offers.
+func NegotiateMediaType(req *protocol.Request, offers ...string) (string, error) {
+	return negotiate(req, "accept", 415, offers)
+}
+
+// NegotiateLanguage is [NegotiateMediaType] for accept-language, with offers such
+// as en-US. An exact match wins, then the same language in another country, then
+// the wildcard. The error is a 406.
+func NegotiateLanguage(req *protocol.Request, offers ...string) (string, error) {
+	return negotiate(req, "accept-language", 406, offers)
+}
+
+func negotiate(req *protocol.Request, header string, code int, offers []string) (string, error) {
+	i := min(0, len(offers)-1)
+	if req.Header.Has(header) {
+		if list := req.Header.Get(header); code == 406 {
+			i = accept.Language(list, offers...)
+		} else {
+			i = accept.Media(list, offers...)
+		}
+	}
+	if i < 0 {
+		return "", protocol.Errorf(code, "header %q allows nothing that this resource comes in; add %s", header, strings.Join(offers, " or "))
+	}
+	return offers[i], nil
+}
+
+// checkCodings refuses a request that accepts no content coding at all.
+func checkCodings(req *protocol.Request) error {
+	if !req.Header.Has("accept-encoding") {
+		return nil
+	}
+	if codings := accept.ParseCodings(req.Header.Get("accept-encoding")); codings.Any() {
+		return nil
+	}
+	return protocol.Errorf(412, `header "accept-encoding" allows no coding of this server; add gzip, deflate, br or identity`)
+}
+
+// writes reports whether a request may change something, and so cannot be
+// refused once its handler has run.
+func writes(req *protocol.Request) bool { return req.Method != "GET" && req.Method != "OPTIONS" }
+
+// offers is what a route declares.
+type offers struct {
+	consumes, produces, languages []string
+	conditional                   bool
+}
+
+// checkBefore makes the checks that come before a route's handler. A read is
+// negotiated only afterwards, against its response, so that a handler's own
+// error, such as 404, is not hidden behind a 406.
+func (o *offers) checkBefore(ctx context.Context, req *protocol.Request) error {
+	if len(o.consumes) > 0 && req.Header.Has("content-type") {
+		got := req.Header.Get("content-type")
+		if !slices.ContainsFunc(o.consumes, func(mediaRange string) bool { return accept.Covers(mediaRange, got) }) {
+			return protocol.Errorf(415, "content-type %s is not supported; send %s", wire.Excerpt(got), strings.Join(o.consumes, " or "))
+		}
+	}
+	if !writes(req) {
+		return nil
+	}
+	if err := o.checkMediaType(req, ""); err != nil {
+		return err
+	}
+	if _, err := o.chooseLanguage(ctx, req, ""); err != nil {
+		return err
+	}
+	if err := checkCodings(req); err != nil {
+		return err
+	}
+	if !o.conditional && req.Header.Has("if-unmodified-since") {
+		return protocol.Errorf(412, "this resource cannot check if-unmodified-since, so nothing was changed; send the request without it")
+	}
+	return nil
+}
+
+// checkMediaType checks accept against a response's own type, or if that is ""
+// against the declared ones.
+func (o *offers) checkMediaType(req *protocol.Request, own string) (err error) {
+	if own != "" {
+		_, err = NegotiateMediaType(req, own)
+	} else if len(o.produces) > 0 {
+		_, err = NegotiateMediaType(req, o.produces...)
+	}
+	return err
+}
+
+// chooseLanguage does the same for accept-language, and falls back on the
+// server's language. It returns the declared language that won, if any.
+func (o *offers) chooseLanguage(ctx context.Context, req *protocol.Request, own string) (string, error) {
+	if own == "" && len(o.languages) > 0 {
+		return NegotiateLanguage(req, o.languages...)
+	}
+	if !req.Header.Has("accept-language") {
+		return "", nil
+	}
+	if own == "" {
+		var ok bool
+		if own, ok = ctx.Value(languageKey{}).(string); !ok {
+			own = defaultLanguage
+		}
+	}
+	_, err := NegotiateLanguage(req, own)
+	return "", err
+}
+
+// checkAfter holds a successful response to the request, if that was a read, and
+// labels it with the negotiated language.
+func (o *offers) checkAfter(ctx context.Context, req *protocol.Request, resp *protocol.Response) (*protocol.Response, error) {
+	read := !writes(req)
+	if !read && len(o.languages) == 0 {
+		return resp, nil
+	}
+	if req.Method == "GET" {
+		if err := o.checkMediaType(req, resp.Header.Get("content-type")); err != nil {
+			return nil, err
+		}
+	}
+	language, err := o.chooseLanguage(ctx, req, resp.Header.Get("language"))
+	if err != nil && read {
+		return nil, err
+	}
+	if language != "" {
+		resp = new(*resp)
+		resp.Header.Set("language", language)
+	}
+	if req.Method != "GET" {
+		return resp, nil
+	}
+	if err := checkCodings(req); err != nil {
+		return nil, err
+	}
+	return checkConditions(req, resp)
+}

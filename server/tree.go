@@ -1,0 +1,90 @@
+package server
+
+import (
+	"slices"
+
+	"github.com/go-jsontp/jsontp/internal/resource"
+)
+
+// A node stands for a sequence of segments.
+type node struct {
+	literals       map[string]*node
+	wild           *node
+	exact, subtree []*endpoint // those with a method first
+}
+
+func (n *node) add(e *endpoint) {
+	for _, s := range e.pattern.segments {
+		n = n.child(s)
+	}
+	list := &n.exact
+	if e.pattern.subtree {
+		list = &n.subtree
+	}
+	if e.pattern.method == "" {
+		*list = append(*list, e)
+	} else {
+		*list = slices.Insert(*list, 0, e)
+	}
+}
+
+func (n *node) child(s segment) *node {
+	if s.wild {
+		if n.wild == nil {
+			n.wild = &node{}
+		}
+		return n.wild
+	}
+	if n.literals == nil {
+		n.literals = map[string]*node{}
+	}
+	if n.literals[s.literal] == nil {
+		n.literals[s.literal] = &node{}
+	}
+	return n.literals[s.literal]
+}
+
+// match returns the most specific endpoint for a request, or nil. Since no two
+// patterns conflict, that is the first one found when literals are tried before
+// wildcards, and those before subtrees.
+func (n *node) match(method, path string) (e *endpoint) {
+	if text, rest := resource.Next(path); text == "" {
+		e = forMethod(n.exact, method)
+	} else {
+		if len(n.literals) > 0 {
+			if child := n.literals[resource.Unescape(text)]; child != nil {
+				e = child.match(method, rest)
+			}
+		}
+		if e == nil && n.wild != nil {
+			e = n.wild.match(method, rest)
+		}
+	}
+	if e == nil {
+		e = forMethod(n.subtree, method)
+	}
+	return e
+}
+
+func forMethod(endpoints []*endpoint, method string) *endpoint {
+	for _, e := range endpoints {
+		if e.pattern.method == method || e.pattern.method == "" {
+			return e
+		}
+	}
+	return nil
+}
+
+// allowed returns the methods of a path, and the endpoint of the first.
+func (n *node) allowed(path string) (allowed []string, first *endpoint) {
+	for _, method := range methods {
+		e := n.match(method, path)
+		if first == nil {
+			first = e
+		}
+		if e != nil || method == "OPTIONS" {
+			allowed = append(allowed, method)
+		}
+	}
+	return allowed, first
+}
