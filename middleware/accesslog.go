@@ -34,15 +34,12 @@ func AccessLog(log *zap.Logger) func(protocol.Handler) protocol.Handler {
 			return next.ServeJSONTP(ctx, req)
 		}
 		// The request is described first, since a handler may change it.
-		fields := describe(req)
+		fields := describe(ctx, req)
 		start, code, size := time.Now(), 500, int64(-1)
 		defer func() {
 			fields = append(fields, zap.Int("status", code), zap.Duration("duration", time.Since(start)))
 			if size >= 0 {
 				fields = append(fields, zap.Int64("bytes", size))
-			}
-			if id := RequestIDFrom(ctx); id != "" {
-				fields = append(fields, zap.String("request_id", id))
 			}
 			log.Info(logMessage, fields...)
 		}()
@@ -61,7 +58,7 @@ func LogRefusals(log *zap.Logger) func(*protocol.Request, protocol.Status) {
 	return func(req *protocol.Request, status protocol.Status) {
 		if log != nil && log.Core().Enabled(zap.InfoLevel) {
 			// The human-message stays out: it may quote a header or a query.
-			log.Info(logMessage, append(describe(req), zap.Int("status", status.Code))...)
+			log.Info(logMessage, append(describe(context.Background(), req), zap.Int("status", status.Code))...)
 		}
 	}
 }
@@ -77,7 +74,7 @@ func outcome(resp *protocol.Response, err error) *protocol.Response {
 }
 
 // describe returns the fields that name a request, with room for its outcome.
-func describe(req *protocol.Request) []zap.Field {
+func describe(ctx context.Context, req *protocol.Request) []zap.Field {
 	peer, path := req.RemoteAddr, ""
 	if req.Origin != "" {
 		_, host, _ := resource.CutScheme(req.Origin)
@@ -86,10 +83,14 @@ func describe(req *protocol.Request) []zap.Field {
 	if req.Resource != "" {
 		path = req.EscapedPath()
 	}
-	return append(make([]zap.Field, 0, 7),
+	fields := append(make([]zap.Field, 0, 7),
 		zap.String("peer", loggable(peer, 256)),
 		zap.String("method", loggable(req.Method, 16)),
 		zap.String("path", loggable(path, 1024)))
+	if id := RequestIDFrom(ctx); id != "" {
+		fields = append(fields, zap.String("request_id", id))
+	}
+	return fields
 }
 
 // loggable returns at most limit bytes of a peer's text, escaped.

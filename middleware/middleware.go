@@ -5,7 +5,7 @@
 // to call on any handler. A client is a handler too, so the same ones wrap it:
 //
 //	mux.Use(middleware.RequestID(), middleware.AccessLog(log), middleware.Token(secret))
-//	logged := middleware.AccessLog(log)(&client.Client{})
+//	retrying := middleware.Retry(middleware.RetryOptions{})(&client.Client{})
 //
 // The handlers that they return are safe for concurrent use, and change no
 // response that they are given. Each is a [protocol.Admitter] that passes the

@@ -1,0 +1,121 @@
+package middleware
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math"
+	"math/rand/v2"
+	"net"
+	"net/url"
+	"strconv"
+	"time"
+
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+// RetryOptions are the settings of [Retry]. In each, zero or less means the default.
+type RetryOptions struct {
+	// Attempts is how often a request is sent at most, the first time included. The
+	// default is 3.
+	Attempts int
+	// Delay is the first wait, which then doubles. Up to half of each is left out at
+	// random, so that clients do not come back together. The default is 200 ms.
+	Delay time.Duration
+	// MaxDelay bounds each wait. A response whose retry-after asks for more is
+	// returned at once. The default is 30 seconds.
+	MaxDelay time.Duration
+}
+
+// Retry sends a request again after a failure that may pass: a connection that is
+// refused, lost or timed out, or the status 408, 429, 502, 503 or 504. It waits at
+// least as long as the header retry-after says, in seconds or as a date. It returns
+// the last result once the attempts are used, or if the wait would pass the context's
+// deadline. To bound each attempt, put [Timeout] after it.
+//
+// It never repeats a POST, nor a request whose body is a stream that cannot seek.
+// When only the response was lost, a repeated DELETE may get 404, and a repeated
+// conditional PUT 412, because of its own first attempt.
+func Retry(options RetryOptions) func(protocol.Handler) protocol.Handler {
+	if options.Attempts <= 0 {
+		options.Attempts = 3
+	}
+	if options.Delay <= 0 {
+		options.Delay = 200 * time.Millisecond
+	}
+	if options.MaxDelay <= 0 {
+		options.MaxDelay = 30 * time.Second
+	}
+	return wrap(options.serve)
+}
+
+func (o RetryOptions) serve(ctx context.Context, req *protocol.Request, next protocol.Handler) (*protocol.Response, error) {
+	if m := req.Method; m != "GET" && m != "PUT" && m != "DELETE" && m != "OPTIONS" {
+		return next.ServeJSONTP(ctx, req)
+	}
+	body, delay := req.Body, min(o.Delay, o.MaxDelay)
+	for attempt := 1; ; attempt++ {
+		spare, replayable := body.Clone()
+		inner := *req
+		inner.Body = body
+		resp, err := next.ServeJSONTP(ctx, &inner)
+		reportPattern(req, &inner)
+		failure := transient(resp, err)
+		if failure == nil || !replayable || attempt >= o.Attempts || ctx.Err() != nil {
+			_ = spare.Close()
+			return resp, err
+		}
+		asked := retryAfter(failure.Header)
+		wait := max(asked, delay-rand.N(delay/2+1))
+		if deadline, ok := ctx.Deadline(); asked > o.MaxDelay || ok && time.Until(deadline) <= wait {
+			_ = spare.Close()
+			return resp, err
+		}
+		_, _ = failure.Body.Close(), body.Close()
+		select {
+		case <-time.After(wait):
+		case <-ctx.Done():
+			_ = spare.Close()
+			return nil, ctx.Err()
+		}
+		body, delay = spare, delay+min(delay, o.MaxDelay-delay)
+	}
+}
+
+// transient returns the failure in a handler's results if it may pass, or else nil.
+func transient(resp *protocol.Response, err error) *protocol.Error {
+	if err == nil && resp != nil {
+		err = resp.Err()
+	}
+	e, ok := errors.AsType[*protocol.Error](err)
+	if !ok || e == nil {
+		return nil
+	}
+	// A client gives 502 for a bad URL or certificate too, which no wait will mend.
+	if cause, ok := errors.AsType[*url.Error](err); ok && e.Code == 502 {
+		if _, network := errors.AsType[*net.OpError](cause); !network && !errors.Is(cause, io.ErrUnexpectedEOF) && !errors.Is(cause, io.EOF) {
+			return nil
+		}
+	}
+	switch e.Code {
+	case 408, 429, 502, 503, 504:
+		return e
+	}
+	return nil
+}
+
+// retryAfter returns the wait that a response asks for; it is not above zero if
+// there is none.
+func retryAfter(h protocol.Header) time.Duration {
+	if seconds, err := strconv.ParseFloat(h.Get("retry-after"), 64); err == nil && seconds > 0 {
+		return time.Duration(min(seconds, math.MaxInt32) * float64(time.Second))
+	}
+	then, ok := h.Time("retry-after")
+	if !ok {
+		return 0
+	}
+	if now, ok := h.Time("date"); ok { // the two clocks need not agree
+		return then.Sub(now)
+	}
+	return time.Until(then)
+}
