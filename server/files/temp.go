@@ -1,0 +1,99 @@
+package files
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+	"strings"
+	"time"
+)
+
+const tempPrefix = ".jsontp-upload-"
+
+// A temp is an upload on its way to its name. It is locked for as long as it is
+// open, and the system drops that lock when a process dies. That is how any server
+// on the folder tells a leftover from an upload under way.
+type temp struct {
+	*os.File
+	name string
+}
+
+func (s *store) createTemp(dir string, perm fs.FileMode) (temp, error) {
+	for range 8 {
+		name := path.Join(dir, tempPrefix+rand.Text())
+		f, err := s.root.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, perm)
+		if err != nil {
+			return temp{}, err
+		}
+		// A sweep may have taken the file in the moment before it was locked.
+		if !errors.Is(tryLock(f), errLocked) {
+			if _, err := s.root.Lstat(name); !errors.Is(err, fs.ErrNotExist) {
+				return temp{f, name}, nil
+			}
+		}
+		_ = f.Close()
+		_ = s.root.Remove(name)
+	}
+	return temp{}, errors.New("temporary files are removed as soon as they are made")
+}
+
+// startSweep removes the leftovers in the whole tree. A small tree is clean when it
+// returns, and a large one does not hold up the start.
+func (s *store) startSweep() {
+	ctx, cancel := context.WithCancel(context.Background())
+	done := make(chan struct{})
+	s.stopSweep = func() {
+		cancel()
+		<-done
+	}
+	go func() {
+		defer close(done)
+		for dirs := []string{"."}; len(dirs) > 0 && ctx.Err() == nil; {
+			last := len(dirs) - 1
+			dirs = append(dirs[:last], s.sweepFolder(dirs[last])...)
+		}
+	}()
+	select {
+	case <-done:
+	case <-time.After(250 * time.Millisecond):
+	}
+}
+
+// sweepFolder removes the leftovers in one folder, and returns the folders in it
+// that can be written to.
+func (s *store) sweepFolder(name string) (below []string) {
+	dir, err := s.root.OpenFile(name, os.O_RDONLY|noWait, 0)
+	if err != nil {
+		return nil
+	}
+	defer dir.Close()
+	for err == nil {
+		var entries []fs.DirEntry
+		entries, err = dir.ReadDir(1024)
+		for _, e := range entries {
+			if e.IsDir() && s.check(e.Name()) == nil {
+				below = append(below, path.Join(name, e.Name()))
+			} else if e.Type().IsRegular() && strings.HasPrefix(e.Name(), tempPrefix) {
+				s.removeIfLeftover(path.Join(name, e.Name()))
+			}
+		}
+	}
+	return below
+}
+
+func (s *store) removeIfLeftover(name string) {
+	f, err := s.root.OpenFile(name, os.O_RDWR|noWait, 0) // NFS locks only what is open for writing
+	if errors.Is(err, fs.ErrPermission) {
+		f, err = s.root.OpenFile(name, os.O_RDONLY|noWait, 0)
+	}
+	if err != nil {
+		return
+	}
+	defer f.Close()
+	if tryLock(f) == nil {
+		_ = s.root.Remove(name)
+	}
+}
