@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
 	"github.com/go-jsontp/jsontp/internal/wire"
@@ -75,8 +76,10 @@ func (o *offers) checkBefore(ctx context.Context, req *protocol.Request) error {
 	if !writes(req) {
 		return nil
 	}
-	if err := o.checkMediaType(req, ""); err != nil {
-		return err
+	if len(o.produces) > 0 {
+		if _, err := NegotiateMediaType(req, o.produces...); err != nil {
+			return err
+		}
 	}
 	if _, err := o.chooseLanguage(ctx, req, ""); err != nil {
 		return err
@@ -90,19 +93,25 @@ func (o *offers) checkBefore(ctx context.Context, req *protocol.Request) error {
 	return nil
 }
 
-// checkMediaType checks accept against a response's own type, or if that is ""
-// against the declared ones.
-func (o *offers) checkMediaType(req *protocol.Request, own string) (err error) {
-	if own != "" {
-		_, err = NegotiateMediaType(req, own)
-	} else if len(o.produces) > 0 {
+// checkMediaType checks accept against a response's own type, or else the
+// declared ones. Text with neither could be in any textual type.
+func (o *offers) checkMediaType(req *protocol.Request, resp *protocol.Response) (err error) {
+	switch {
+	case !req.Header.Has("accept"):
+	case resp.Header.Has("content-type"):
+		_, err = NegotiateMediaType(req, resp.Header.Get("content-type"))
+	case len(o.produces) > 0:
 		_, err = NegotiateMediaType(req, o.produces...)
+	case !accept.Text(req.Header.Get("accept")) && resp.Body.Len() > 0 && resp.Body.Len() <= 1<<20:
+		if text, _ := resp.Body.Text(); utf8.ValidString(text) {
+			_, err = NegotiateMediaType(req, "text/plain")
+		}
 	}
 	return err
 }
 
-// chooseLanguage does the same for accept-language, and falls back on the
-// server's language. It returns the declared language that won, if any.
+// chooseLanguage checks accept-language against a response's own language, or
+// else the declared ones, or else the server's. It returns a declared one that won.
 func (o *offers) chooseLanguage(ctx context.Context, req *protocol.Request, own string) (string, error) {
 	if own == "" && len(o.languages) > 0 {
 		return NegotiateLanguage(req, o.languages...)
@@ -128,7 +137,7 @@ func (o *offers) checkAfter(ctx context.Context, req *protocol.Request, resp *pr
 		return resp, nil
 	}
 	if req.Method == "GET" {
-		if err := o.checkMediaType(req, resp.Header.Get("content-type")); err != nil {
+		if err := o.checkMediaType(req, resp); err != nil {
 			return nil, err
 		}
 	}

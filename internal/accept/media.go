@@ -106,3 +106,23 @@ func covers(e, offer Entry) int {
 	}
 	return score
 }
+
+// Text reports whether a list allows any media type that text could be in.
+func Text(list string) bool {
+	l := NewList(list)
+	for entry := l.Next(); entry != ""; entry = l.Next() {
+		if e := Parse(entry); e.Q > 0 && (strings.HasPrefix(e.Value, "text/") || textual(strings.ToLower(e.Value))) {
+			return true
+		}
+	}
+	return false
+}
+
+func textual(mediaRange string) bool {
+	for _, ending := range []string{"*/*", "application/*", "json", "xml", "yaml", "javascript", "urlencoded", "octet-stream"} {
+		if strings.HasSuffix(mediaRange, ending) {
+			return true
+		}
+	}
+	return mediaRange == "*" || strings.HasPrefix(mediaRange, "text/")
+}

@@ -1,0 +1,81 @@
+package fast
+
+import (
+	"bytes"
+	"encoding/json"
+	"math/rand/v2"
+	"testing"
+)
+
+// sample returns bytes in which specials are anything from rare to everywhere.
+func sample(r *rand.Rand, specials string) []byte {
+	b := make([]byte, r.IntN(400))
+	rarity := 1 << r.IntN(8)
+	for i := range b {
+		if b[i] = "ab n/!#]\x7f\x80\xa2\xdc\xff"[r.IntN(13)]; r.IntN(rarity) == 0 {
+			b[i] = specials[r.IntN(len(specials))]
+		}
+	}
+	return b
+}
+
+func TestRoutinesMatchTheirPlainTwins(t *testing.T) {
+	type routine func(dst, src []byte) (int, int)
+	for name, c := range map[string]struct {
+		chosen, plain routine
+		room          int
+		specials      []string
+	}{
+		"escape":   {escape, escapePlain, 2, []string{"\"\\\n\t", "\"\\\n\r\x00\x1f"}},
+		"unescape": {unescape, unescapePlain, 1, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := rand.New(rand.NewPCG(1, 2))
+			for range 20000 {
+				src := sample(r, "\"\\\n\t")
+				if c.specials != nil {
+					src = sample(r, c.specials[r.IntN(2)])
+				} else if src = AppendEscaped(nil, string(src)); len(src) > 0 && r.IntN(2) == 0 {
+					src[r.IntN(len(src))] = "\"\\u\n"[r.IntN(4)]
+				}
+				size := c.room * len(src)
+				got, want := bytes.Repeat([]byte{0xEE}, size+64), make([]byte, size)
+				gotWrote, gotRead := c.chosen(got[:size], src)
+				wantWrote, wantRead := c.plain(want, src)
+				if gotRead != wantRead || !bytes.Equal(got[:gotWrote], want[:wantWrote]) {
+					t.Fatalf("%q: read %d and wrote %q; want %d and %q", src, gotRead, got[:gotWrote], wantRead, want[:wantWrote])
+				}
+				if bytes.Count(got[size:], []byte{0xEE}) != 64 {
+					t.Fatalf("%q: wrote past the end", src)
+				}
+			}
+		})
+	}
+}
+
+func TestEscapingAgreesWithEncodingJSON(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for range 3000 {
+		text := string(bytes.ToValidUTF8(sample(r, "\"\\\n\r\t\b\f\x00\x1b"), []byte("é")))
+		var back string
+		if err := json.Unmarshal(append(AppendEscaped([]byte{'"'}, text), '"'), &back); err != nil || back != text {
+			t.Fatalf("%q came back as %q, %v", text, back, err)
+		}
+	}
+}
+
+func TestPlainStopsAtEachSpecialByteInEachPlace(t *testing.T) {
+	for c := range 256 {
+		for at := range 20 {
+			b := bytes.Repeat([]byte{'!'}, 20)
+			b[at] = byte(c)
+			want := len(b)
+			if c < ' ' || c == '"' || c == '\\' || c >= 0x80 {
+				want = at
+			}
+			if got := Plain(b, 0); got != want {
+				t.Fatalf("byte %#x at %d: got %d, want %d", c, at, got, want)
+			}
+		}
+	}
+}
