@@ -1,0 +1,58 @@
+package middleware_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"time"
+
+	"github.com/go-jsontp/jsontp/middleware"
+	"github.com/go-jsontp/jsontp/protocol"
+	"github.com/go-jsontp/jsontp/server"
+)
+
+func Example() {
+	mux := server.NewMux()
+	mux.Use(
+		middleware.RequestID(),
+		middleware.RateLimit(middleware.RateLimitOptions{PerSecond: 0.01, Burst: 2}),
+		middleware.Token("open sesame"),
+		middleware.Timeout(time.Minute),
+	)
+	mux.HandleFunc("GET /cave", func(context.Context, *protocol.Request) (*protocol.Response, error) {
+		return protocol.NewResponse(200, protocol.Text("gold")), nil
+	})
+
+	for _, token := range []string{"open barley", "open sesame", "open sesame"} {
+		req := protocol.NewRequest("GET", "/cave", protocol.Body{})
+		req.Header.Set("authorization", token)
+		resp, err := mux.ServeJSONTP(context.Background(), req)
+		if err != nil {
+			resp = protocol.ErrorResponse(err)
+		}
+		fmt.Println(resp.Status.Code, resp.Status.FormalMessage)
+	}
+	// Output:
+	// 401 Unauthorized
+	// 200 OK
+	// 429 Too Many Requests
+}
+
+func ExampleRetry() {
+	// This stands in for a *client.Client whose server is starting up.
+	attempts := 0
+	starting := protocol.HandlerFunc(func(context.Context, *protocol.Request) (*protocol.Response, error) {
+		if attempts++; attempts < 3 {
+			return protocol.NewResponse(503, protocol.Body{}), nil
+		}
+		return protocol.NewResponse(200, protocol.Text("ready")), nil
+	})
+
+	h := middleware.Retry(middleware.RetryOptions{Attempts: 5, Delay: time.Millisecond})(starting)
+	resp, err := h.ServeJSONTP(context.Background(), protocol.NewRequest("GET", "/health", protocol.Body{}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(resp.Status.Code, "at attempt", attempts)
+	// Output: 200 at attempt 3
+}
