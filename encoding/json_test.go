@@ -12,6 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/go-jsontp/jsontp/encoding"
+	"github.com/go-jsontp/jsontp/encoding/flux"
+	"github.com/go-jsontp/jsontp/encoding/umf"
+	"github.com/go-jsontp/jsontp/encoding/xmessages"
 	ct "github.com/go-jsontp/jsontp/internal/codectest"
 )
 
@@ -20,6 +23,7 @@ type order struct {
 	Due   time.Time         `json:"due,omitzero"`
 	Lines []orderLine       `json:"lines,omitempty"`
 	Notes map[string]string `json:"notes,omitempty"`
+	Seats map[uint8]string  `json:"seats,omitempty"`
 	Extra any               `json:"extra,omitempty"`
 	Local string            `json:"-"`
 }
@@ -67,6 +71,8 @@ func TestJSONRefusesOnRead(t *testing.T) {
 		{"a wrong type at the top", `[1]`, `must be an object, not an array`},
 		{"a number out of range", `{"lines":[{"count":1},{"count":300}]}`, `field "lines[1].count": must be an integer from 0 to 255, not 300`},
 		{"a wrong type in a map", `{"notes":{"a":"x","b":[]}}`, `field "notes.b": must be a string, not an array`},
+		{"a bad key", `{"seats":{"x":"a"}}`, `field "seats.x": must be an integer from 0 to 255, not "number x"`},
+		{"a fault deep in a large member", `{"name":"` + strings.Repeat("x", 900_000) + `","lines":[{"count":"x","pad":"` + strings.Repeat("x", 100_000) + `"}]}`, `field "lines.count"`},
 		{"a type's own error", `{"name":"a","due":"tomorrow"}`, `field "due": parsing time`},
 		{"a long bad value", `{"due":"` + strings.Repeat("x", 9000) + `"}`, `field "due"`},
 		{"a fault late in a large message", `{"lines":[` + strings.Repeat(`{"count":1},`, 100_000) + `{"count":"x"}]}`, `field "lines.count": must be an integer`},
@@ -144,4 +150,26 @@ func FuzzJSON(f *testing.F) {
 		ct.Must(t, encoding.JSON{}.Unmarshal(again, &second))
 		ct.Equal(t, second, first)
 	})
+}
+
+func TestPayloadFormatsKeepTheirRulesInsideJSON(t *testing.T) {
+	type batch struct {
+		Action   *flux.Message  `json:"action"`
+		Envelope *umf.Message   `json:"envelope"`
+		Notices  xmessages.List `json:"notices"`
+	}
+	const text = `{"action":{"type":"A"},"envelope":{"to":"a","from":"b","mid":"m",` +
+		`"timestamp":"2026-03-14T09:30:00.000Z","version":"UMF/1.4"},"notices":[["hi",0]]}`
+	var b batch
+	ct.Must(t, encoding.JSON{}.Unmarshal([]byte(text), &b))
+	data, err := encoding.JSON{}.Marshal(b)
+	ct.Must(t, err)
+	ct.Equal(t, string(data), text)
+	for bad, want := range map[string]string{
+		`{"action":{"Type":"A"}}`: `field "Type": is not allowed`,
+		`{"envelope":{}}`:         `field "envelope": field "to": is required`,
+		`{"notices":[["a",7]]}`:   `field "[0].type"`,
+	} {
+		ct.Refused(t, encoding.JSON{}.Unmarshal([]byte(bad), new(batch)), want)
+	}
 }

@@ -89,6 +89,7 @@ func TestRefusedOnRead(t *testing.T) {
 		{"an empty parameter type", `<Info><Parameters><k type=""/></Parameters></Info>`, `field "Parameters.k.type"`},
 		{"a DTD", `<!DOCTYPE Info [<!ENTITY a "b">]><Info/>`, "a DTD is not allowed"},
 		{"a DTD inside", `<Info><a><!DOCTYPE a></a></Info>`, "a DTD is not allowed"},
+		{"too many parameters", "<Info><Parameters>" + strings.Repeat("<k/>", 10_001), "more than 10000 parameters"},
 		{"deep nesting", "<Info>" + strings.Repeat("<a>", 1<<18), "256 levels"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
@@ -108,6 +109,7 @@ func TestRefusedOnWrite(t *testing.T) {
 		`field "Parameters.k": must not start`:   message{Parameters: parameters{{Key: "k", Value: " v"}}},
 		`field "Parameters.k": has U+0000`:       message{Parameters: parameters{{Key: "k", Type: "\x00"}}},
 		`field "Parameters.k": is given twice`:   message{Parameters: parameters{{Key: "k"}, {Key: "k"}}},
+		"more than 10000 parameters":             message{Parameters: make(parameters, 10_001)},
 		"takes messageapi.Message, not []string": []string{},
 	} {
 		_, err := codec.Marshal(v)

@@ -12,8 +12,17 @@ import (
 
 // Collect returns the messages of a document in order, at whatever depth, each
 // with its Bearer. Messages of one element share a Bearer, and a message that
-// is the whole document has none. It reads charsets as [Codec] does.
+// is the whole document has none. It reads charsets as [Codec] does, and
+// refuses more than 250,000 messages.
 func Collect(data []byte) ([]Message, error) { return collect(data, false) }
+
+// These bound memory: a few bytes of input can make a whole Message or Parameter.
+const (
+	maxMessages   = 250_000
+	maxParameters = 10_000
+)
+
+var errTooManyParameters = inspect.InField("Parameters", fmt.Errorf("has more than %d parameters", maxParameters))
 
 // withoutDTD is a reader that refuses a DTD.
 type withoutDTD struct{ *strictxml.Reader }
@@ -47,6 +56,9 @@ func collect(data []byte, alone bool) ([]Message, error) {
 			if !alone && !messageTag(t.Name.Local) {
 				bearer = &Bearer{Tag: t.Name.Local, Attrs: attributes(t), Parent: bearer}
 				continue
+			}
+			if len(messages) == maxMessages {
+				return nil, fmt.Errorf("the document has more than %d messages", maxMessages)
 			}
 			m, err := read(r, t)
 			if err != nil {

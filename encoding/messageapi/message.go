@@ -32,7 +32,8 @@ type Message struct {
 	// no white space at either end.
 	Description string
 
-	// Parameters keep their order. No two have the same key.
+	// Parameters keep their order. No two have the same key, and there are
+	// at most 10,000.
 	Parameters []Parameter
 
 	// Code is the code attribute that LinkAhead servers send. It is no part

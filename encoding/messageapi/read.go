@@ -86,6 +86,9 @@ func readAttributes(start xml.StartElement) (Message, error) {
 func readParameters(r xml.TokenReader, start xml.StartElement) ([]Parameter, error) {
 	var list []Parameter
 	_, err := content(r, start, func(child xml.StartElement) error {
+		if len(list) == maxParameters {
+			return errTooManyParameters
+		}
 		key := child.Name.Local
 		typ, typed := attributes(child)["type"]
 		if typed && typ == "" {

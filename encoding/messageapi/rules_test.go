@@ -2,6 +2,7 @@ package messageapi_test
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/go-jsontp/jsontp/encoding"
@@ -64,6 +65,8 @@ func TestCollect(t *testing.T) {
 
 	_, err = messageapi.Collect([]byte(`<Response><Info/><File><Info id=""/></File></Response>`))
 	ct.Refused(t, err, `message 2, in "File": field "id"`)
+	_, err = messageapi.Collect([]byte("<R>" + strings.Repeat("<Info/>", 250_001)))
+	ct.Refused(t, err, "more than 250000 messages")
 }
 
 func TestMessagesInAStruct(t *testing.T) {

@@ -24,6 +24,9 @@ func (m *Message) check() error {
 	if err != nil {
 		return err
 	}
+	if len(m.Parameters) > maxParameters {
+		return errTooManyParameters
+	}
 	seen := map[string]bool{}
 	for _, p := range m.Parameters {
 		err := cmp.Or(checkKey(p.Key), checkStripped(p.Value), strictxml.CheckText(p.Type))

@@ -115,4 +115,7 @@ func TestMiddlewareHidesNothingOfItsHandler(t *testing.T) {
 	})
 	ct.Refused(t, h.Admit(t.Context(), new(protocol.Request)), "too big")
 	ct.Equal(t, h.MediaTypes(), []string{"text/csv"})
+
+	_, declares := xmessages.Middleware(protocol.HandlerFunc(nil)).(interface{ MediaTypes() []string })
+	ct.Equal(t, declares, false)
 }

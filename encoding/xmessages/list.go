@@ -39,13 +39,21 @@ type Message struct {
 	Custom json.RawMessage
 }
 
-// A List is the messages of one response, in order.
+// A List is the messages of one response, in order. It may have 250,000.
 type List []Message
 
 const maxType = 4
 
+// maxMessages bounds memory: four bytes of input can make a whole Message.
+const maxMessages = 250_000
+
+var errTooMany = fmt.Errorf("the list has more than %d messages", maxMessages)
+
 // MarshalJSON writes the list as [Codec] does.
 func (l List) MarshalJSON() ([]byte, error) {
+	if len(l) > maxMessages {
+		return nil, errTooMany
+	}
 	rows := []json.RawMessage{}
 	for i, m := range l {
 		if blank(m.Text) {
@@ -129,6 +137,9 @@ func parse(data []byte) (List, error) {
 	}
 	var l List
 	for i, row := range rows.Items() {
+		if i == maxMessages {
+			return nil, errTooMany
+		}
 		m, field, err := parseMessage(row)
 		if err != nil {
 			return nil, inspect.InField(inspect.Index("", i)+field, err)

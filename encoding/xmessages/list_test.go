@@ -52,6 +52,7 @@ func TestRefusedOnRead(t *testing.T) {
 		{"a type as a string", `[["a","1"]]`, `field "[0].type"`},
 		{"a date as the timestamp", `[["a",1,"2026-01-01"]]`, `field "[0].timestamp"`},
 		{"a timestamp out of range", `[["a",1,9223372036854775808]]`, `field "[0].timestamp"`},
+		{"too many messages", "[" + strings.Repeat("[],", 250_000) + "[]]", "more than 250000 messages"},
 		{"deep nesting", strings.Repeat("[", 1<<20), "256 levels"},
 	} {
 		t.Run(tt.name, func(t *testing.T) {
@@ -69,7 +70,9 @@ func TestRefusedOnWrite(t *testing.T) {
 		_, err := codec.Marshal(xmessages.List{{Text: "fine"}, m})
 		ct.Refused(t, err, want)
 	}
-	_, err := codec.Marshal([]string{"a"})
+	_, err := codec.Marshal(make(xmessages.List, 250_001))
+	ct.Refused(t, err, "more than 250000 messages")
+	_, err = codec.Marshal([]string{"a"})
 	ct.Refused(t, err, "takes xmessages.List")
 }
 

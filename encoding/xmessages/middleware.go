@@ -11,7 +11,19 @@ import (
 // Middleware lets next, and all that it calls, [Add] messages. They go in the
 // x-messages header of the response or the error that it returns, after any
 // valid ones that are there already.
-func Middleware(next protocol.Handler) protocol.Handler { return handler{next} }
+func Middleware(next protocol.Handler) protocol.Handler {
+	// A Mux prefers a handler's media types to its own defaults, so the method
+	// must be there only if next has it.
+	if types, ok := next.(mediaTyper); ok {
+		return struct {
+			handler
+			mediaTyper
+		}{handler{next}, types}
+	}
+	return handler{next}
+}
+
+type mediaTyper interface{ MediaTypes() []string }
 
 // Add adds a copy of each message to the response for the request of ctx. It is
 // safe for concurrent use. It is an error, and nothing is added, if a message
@@ -80,14 +92,6 @@ func (h handler) ServeJSONTP(ctx context.Context, req *protocol.Request) (*proto
 func (h handler) Admit(ctx context.Context, req *protocol.Request) error {
 	if admitter, ok := h.next.(protocol.Admitter); ok {
 		return admitter.Admit(ctx, req)
-	}
-	return nil
-}
-
-// MediaTypes passes on those of a router, for a Mux to negotiate.
-func (h handler) MediaTypes() []string {
-	if typed, ok := h.next.(interface{ MediaTypes() []string }); ok {
-		return typed.MediaTypes()
 	}
 	return nil
 }

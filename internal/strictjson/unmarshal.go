@@ -31,13 +31,19 @@ func UnmarshalField(path string, data []byte, v any) error {
 	for s.descend() {
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		got := wrong.Value
-		if s.path == path && wrong.Field != "" {
-			s.path = inspect.Join(path, wrong.Field)
-		} else if s.budget > 0 && !(s.value.IsObject() && strings.HasPrefix(got, "number")) {
-			return inspect.InField(s.path, s.value.MustBe(inspect.Describe(wrong.Type)))
+		want := inspect.Describe(wrong.Type)
+		// The search stops short if its budget ends, and overshoots a map's bad key.
+		if s.budget > 0 && strings.HasPrefix(wrong.Value, s.value.kind()) {
+			err = s.value.MustBe(want)
+		} else {
+			err = fmt.Errorf("must be %s, not %s", want, inspect.Quote(wrong.Value))
 		}
-		err = fmt.Errorf("must be %s, not %s", inspect.Describe(wrong.Type), inspect.Quote(got))
+		if s.budget <= 0 || s.path == path {
+			s.path = path
+			if wrong.Field != "" {
+				s.path = inspect.Join(path, wrong.Field)
+			}
+		}
 	}
 	return inspect.InField(s.path, inspect.Brief(err))
 }
@@ -106,4 +112,19 @@ func (s *search) descend() bool {
 		}
 	}
 	return false
+}
+
+// kind names the type of v as a json.UnmarshalTypeError does.
+func (v Value) kind() string {
+	switch {
+	case v.IsObject():
+		return "object"
+	case v.IsArray():
+		return "array"
+	case v.IsString():
+		return "string"
+	case v.IsNumber():
+		return "number"
+	}
+	return "bool"
 }
