@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -174,7 +173,7 @@ func (b *batch) respond(resp *protocol.Response) {
 	if size := resp.Body.Len(); size < 0 || size > 1<<20 {
 		_ = b.out.Flush() // earlier responses do not wait for a stream
 	}
-	if err := b.writer.WriteResponse(resp, &b.asked); err != nil {
+	if err := b.write(resp); err != nil {
 		resp = b.respondAgain(err)
 	}
 	if resp.Status.Code >= 400 {
@@ -182,14 +181,23 @@ func (b *batch) respond(resp *protocol.Response) {
 	}
 }
 
+func (b *batch) write(resp *protocol.Response) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // of the body's reader
+			err = b.out.Abort(panicError(cause))
+		}
+	}()
+	return b.writer.WriteResponse(resp, &b.asked)
+}
+
 func (b *batch) respondAgain(err error) *protocol.Response {
 	resp := protocol.NewResponse(500, protocol.Body{})
-	if _, lost := errors.AsType[*net.OpError](b.out.Err()); lost {
+	if b.lost {
 		return resp
 	}
 	reason := b.failure(fmt.Errorf("the response cannot be sent: %w", err))
-	if b.out.Err() == nil && b.writer.WriteResponse(reason, &b.asked) != nil {
-		_ = b.writer.WriteResponse(resp, &b.asked)
+	if b.out.Err() == nil && b.write(reason) != nil {
+		_ = b.write(resp)
 	}
 	return reason
 }

@@ -28,6 +28,7 @@ type batch struct {
 	ctx      *wire.Context    // and its context
 	answered bool             // it was refused while its content was still coming
 	last     bool             // the connection ends with this response
+	lost     bool             // a write to it has failed
 
 	// While a handler runs, earlier responses are lent to a timer, which flushes
 	// them if the handler turns out to be slow.
@@ -54,13 +55,20 @@ func newBatch(s *Server) *batch {
 func (b *batch) reset() {
 	b.scanner.Reset(b)
 	b.out.Reset(b)
-	b.conn, b.answered, b.last = nil, false, false
+	b.conn, b.answered, b.last, b.lost = nil, false, false, false
 }
 
 // Scanner implements wire.Owner.
 func (b *batch) Scanner() *wire.Scanner { return &b.scanner }
 
-func (b *batch) Write(p []byte) (int, error) { return b.conn.sock.Write(p) }
+func (b *batch) Write(p []byte) (int, error) {
+	n, err := b.conn.sock.Write(p)
+	if b.lost = err != nil; b.lost {
+		b.conn.debug("cannot write a response", err)
+		b.conn.sock.Reset() // so that the kernel drops what a stalled peer has not read
+	}
+	return n, err
+}
 
 // Read gets the scanner more of a message.
 func (b *batch) Read(p []byte) (int, error) {
@@ -97,8 +105,8 @@ func (b *batch) serve() bool {
 		b.asked = protocol.Request{}
 		c.sock.Next()
 	}
-	if err := b.out.Flush(); err != nil {
-		c.debug("cannot write a response", err)
+	if b.out.Flush() != nil {
+		c.sock.Linger() // a stream broke; the responses before it are still good
 		return false
 	}
 	return !b.last

@@ -160,13 +160,14 @@ func (c *conn) Watch(ctx context.Context) { c.sock.Watch(ctx) }
 func (c *conn) Interrupt() { c.sock.Interrupt() }
 
 func (c *conn) close() {
-	// A handler's panic is caught nearer to it; this is one of a body's reader or a hook.
+	// A handler's panic is caught nearer to it; this is one of OnRefusal or of the connection.
 	if cause := recover(); cause != nil {
 		c.server.log.Error("panic while serving a connection", zap.String("peer", c.addr), zap.Error(panicError(cause)))
 	}
 	if b := c.batch; b != nil && b.ctx != nil { // left in mid-request, so not fit for reuse
 		b.reclaim()
 		b.ctx.End()
+		b.finish(false)
 	} else if b != nil {
 		c.Return()
 	}
