@@ -1,0 +1,84 @@
+// Command jsontp-client sends one jsontp request and writes the response's
+// content to standard output. Its flags mean what curl's do.
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/fetch"
+)
+
+// exitStatus is the exit code for a status of 400 or more, as in curl -f.
+const exitStatus = 22
+
+func main() {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals, caught := make(chan os.Signal, 1), make(chan os.Signal, 1)
+	for _, s := range []os.Signal{os.Interrupt, syscall.SIGTERM, syscall.SIGHUP} {
+		if !signal.Ignored(s) { // as under nohup
+			signal.Notify(signals, s)
+		}
+	}
+	go func() {
+		caught <- <-signals
+		cancel()
+	}()
+	code := run(ctx, os.Args[1:])
+	if ctx.Err() != nil {
+		signal.Stop(signals)
+		code = dieOf(<-caught)
+	}
+	os.Exit(code)
+}
+
+// dieOf raises a signal again, since a shell stops a script only if the command
+// died of the interrupt. Where that cannot be done, it returns the usual code.
+func dieOf(s os.Signal) int {
+	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(s) == nil {
+		time.Sleep(time.Second) // Another thread may take it.
+	}
+	number, _ := s.(syscall.Signal)
+	return 128 + int(number)
+}
+
+func run(ctx context.Context, args []string) int {
+	cmd := &cli.Command{Name: "jsontp-client", Operands: "URL", About: about, Examples: examples, Stdout: os.Stdout, Stderr: os.Stderr}
+	o := fetch.Options{Token: os.Getenv("JSONTP_TOKEN"), Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	flags := cmd.FlagSet()
+	showError := addFlags(flags, &o)
+	if code, done := cmd.Parse(flags, args); done {
+		return code
+	}
+	if name := emptyFlag(flags); name != "" {
+		return cmd.UsageErrorf("--%s has an empty value; give one, or leave the flag out", name)
+	}
+	switch flags.NArg() {
+	case 0:
+		return cmd.UsageErrorf("no URL is given; write one like jsontp://localhost:8080/path")
+	case 1:
+		o.URL = flags.Arg(0)
+	default:
+		return cmd.UsageErrorf("it takes one URL, not %d operands; put a URL with spaces in quotes", flags.NArg())
+	}
+
+	err := fetch.Run(ctx, o)
+	if err == nil || ctx.Err() != nil {
+		return 0
+	}
+	if _, ok := errors.AsType[fetch.UsageError](err); ok {
+		return cmd.UsageErrorf("%v", err)
+	}
+	if !o.Silent || *showError {
+		cmd.Errorf("%v", err)
+	}
+	if _, ok := errors.AsType[fetch.StatusError](err); ok {
+		return exitStatus
+	}
+	return cli.ExitFailure
+}

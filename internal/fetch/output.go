@@ -1,0 +1,164 @@
+package fetch
+
+import (
+	"cmp"
+	"crypto/rand"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+)
+
+// An output is where responses go. A regular file is written under another name
+// and renamed when whole; a pipe, a device or a descriptor is written in place.
+// Only discard may be called from another goroutine.
+type output struct {
+	name     string // as given to -o
+	replaces string // the regular file, past any links; "" to write in place
+	file     *os.File
+	terminal *terminalWriter // set if file is a terminal
+
+	mu        sync.Mutex
+	temp      *os.File
+	discarded bool
+}
+
+// choose settles where to write, and checks that it can be done.
+func (o *output) choose(name string, stdout, stderr *os.File) error {
+	o.name = name
+	info, err := os.Stat(name)
+	switch {
+	case name == "" || name == "-" || isFile(info, stdout):
+		o.file, err = stdout, nil
+	case isFile(info, stderr):
+		o.file = stderr
+	case err == nil && info.IsDir(), os.IsPathSeparator(name[len(name)-1]):
+		err = errFolder
+	case err == nil && (!info.Mode().IsRegular() || strings.HasPrefix(name, "/dev/fd/")):
+		o.file, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
+	case err == nil || errors.Is(err, fs.ErrNotExist):
+		o.replaces = pastLinks(name)
+		err = o.probe()
+	}
+	if err != nil {
+		return fileError("-o", name, err)
+	}
+	if o.file != nil && isTerminal(o.file) {
+		o.terminal = &terminalWriter{w: o.file}
+	}
+	return nil
+}
+
+func isFile(info fs.FileInfo, f *os.File) bool {
+	other, err := f.Stat()
+	return info != nil && err == nil && os.SameFile(info, other)
+}
+
+// pastLinks is filepath.EvalSymlinks for a file that may not exist yet. The
+// caller has ruled out a loop. Paths are not cleaned, since ".." after a link to
+// a folder is not lexical.
+func pastLinks(name string) string {
+	for {
+		next, err := os.Readlink(name)
+		if err != nil {
+			return name
+		}
+		if dir, _ := filepath.Split(name); !filepath.IsAbs(next) {
+			next = dir + next
+		}
+		name = next
+	}
+}
+
+// probe tries the file and its folder, and leaves nothing that a kill during a
+// long download could strand.
+func (o *output) probe() error {
+	if f, err := os.OpenFile(o.replaces, os.O_WRONLY, 0); err == nil {
+		_ = f.Close()
+	} else if !errors.Is(err, fs.ErrNotExist) {
+		return err // A rename would override its protection.
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	defer o.removeTemp()
+	return o.createTemp()
+}
+
+func (o *output) createTemp() (err error) {
+	if o.discarded {
+		return fs.ErrClosed
+	}
+	mode := fs.FileMode(0o666)
+	old, statErr := os.Stat(o.replaces)
+	if statErr == nil {
+		mode = old.Mode().Perm()
+	}
+	dir, _ := filepath.Split(o.replaces)
+	o.temp, err = os.OpenFile(dir+".jsontp-"+rand.Text()[:10]+".part", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	if err == nil && statErr == nil {
+		_ = o.temp.Chmod(mode) // Undoes the umask, on a file system that has modes.
+	}
+	return err
+}
+
+func (o *output) removeTemp() {
+	if o.temp != nil {
+		_ = o.temp.Close()
+		_ = os.Remove(o.temp.Name())
+		o.temp = nil
+	}
+}
+
+// open returns the writer. From then on, commit replaces the file.
+func (o *output) open() (io.Writer, error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.file == nil {
+		if err := o.createTemp(); err != nil {
+			return nil, fileError("-o", o.name, err)
+		}
+		o.file = o.temp
+	}
+	return o, nil
+}
+
+func (o *output) Write(p []byte) (n int, err error) {
+	if o.terminal != nil {
+		n, err = o.terminal.Write(p)
+	} else {
+		n, err = o.file.Write(p)
+	}
+	if err != nil {
+		err = fileError("cannot write to", cmp.Or(o.name, "standard output"), err)
+	}
+	return n, err
+}
+
+// commit gives the file its name, if anything was written.
+func (o *output) commit() error {
+	if o.replaces == "" || o.file == nil {
+		return nil
+	}
+	err := cmp.Or(o.file.Sync(), o.file.Close()) // Not under the lock: an interrupt should not wait for the disk.
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if err == nil {
+		err = os.Rename(o.file.Name(), o.replaces)
+	}
+	if err != nil {
+		return fileError("-o", o.name, err)
+	}
+	o.temp = nil
+	return nil
+}
+
+// discard removes an unfinished file, and keeps any other from being made.
+func (o *output) discard() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.discarded = true
+	o.removeTemp()
+}

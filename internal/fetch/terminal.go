@@ -1,0 +1,58 @@
+package fetch
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"unicode/utf8"
+
+	"golang.org/x/term"
+
+	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/wire"
+)
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
+
+// isBinary judges content by its start, and closes it.
+func isBinary(content io.ReadCloser) bool {
+	defer content.Close()
+	start, _ := io.ReadAll(io.LimitReader(content, 4096)) // Whoever reads it next meets the same error.
+	return bytes.IndexByte(start, 0) >= 0 || utf8.FullRune(start[wire.ValidPrefix(start):])
+}
+
+// A terminalWriter escapes what could steer a terminal, however it is split
+// between writes.
+type terminalWriter struct {
+	w       io.Writer
+	held    []byte // half of a character or of a CRLF
+	midLine bool
+}
+
+func (t *terminalWriter) Write(p []byte) (int, error) {
+	t.held = append(t.held, p...)
+	end := len(t.held)
+	for i := max(0, end-utf8.UTFMax+1); i < end; i++ {
+		if rest := t.held[i:]; !utf8.FullRune(rest) || string(rest) == "\r" {
+			end = i
+		}
+	}
+	return len(p), t.emit(end)
+}
+
+func (t *terminalWriter) emit(n int) error {
+	if n == 0 {
+		return nil
+	}
+	text := cli.SafeLines(string(t.held[:n]))
+	t.held, t.midLine = append(t.held[:0], t.held[n:]...), text[len(text)-1] != '\n'
+	_, err := io.WriteString(t.w, text)
+	return err
+}
+
+// finish writes what is held, and ends the line so that the prompt has its own.
+func (t *terminalWriter) finish() {
+	if t.emit(len(t.held)) == nil && t.midLine {
+		_, _ = t.Write([]byte("\n"))
+	}
+}
