@@ -1,0 +1,151 @@
+package httpbridge
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"net/http"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/go-jsontp/jsontp/encoding"
+	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+// contentCodings returns the codings of a Content-Encoding, outermost first, and
+// whether they can be undone.
+func contentCodings(h http.Header) (codings []encoding.Coding, known bool) {
+	for _, name := range slices.Backward(entries(strings.Join(h["Content-Encoding"], ","))) {
+		switch coding := accept.KnownCoding(strings.Replace(strings.ToLower(name), "x-gzip", "gzip", 1)); {
+		case coding == "" || len(codings) == 2:
+			return nil, false
+		case coding != encoding.Identity:
+			codings = append(codings, coding)
+		}
+	}
+	return codings, true
+}
+
+// decoded returns a reader of what r decodes to. Empty content is valid in any
+// coding. The decoders are left to the collector, since a body may be closed
+// while another goroutine reads it.
+func decoded(r io.Reader, codings []encoding.Coding) (io.Reader, error) {
+	for _, coding := range codings {
+		buffered := bufio.NewReader(r)
+		_, err := buffered.Peek(1)
+		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+			return http.NoBody, nil
+		}
+		if err == nil {
+			r, err = coding.NewReader(buffered)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// gather is Gather, with the body and the errors of package protocol.
+func gather(g *wire.Gatherer, r io.Reader) (protocol.Body, error) {
+	content, spool, err := g.Gather(r)
+	if err != nil || spool == nil {
+		return protocol.Text(content), refusal(err)
+	}
+	return protocol.Stream(struct {
+		*io.SectionReader
+		io.Closer
+	}{io.NewSectionReader(spool, 0, spool.Size()), spool}), nil
+}
+
+func refusal(err error) error {
+	if e, ok := errors.AsType[*wire.Error](err); ok {
+		return &protocol.Error{Code: e.Code, Message: e.Message, Err: e.Err}
+	}
+	return err
+}
+
+const (
+	// inMemory is how much content is awaited before any is sent on, so that most
+	// failures can still become a status.
+	inMemory = 1 << 20
+	// maxScanned is how much text waits on disk to be sent uncompressed, and
+	// maxAllScanned the same for all messages of a handler or a transport.
+	maxScanned, maxAllScanned = 1 << 30, 8 << 30
+)
+
+// carry makes a body of HTTP content, and undoes the Content-Encoding of h if it
+// can. It closes source once that has been read, or with the body.
+//
+// A message says whether it is compressed before its content, only UTF-8 can go
+// uncompressed, and a Content-Type is no proof of that. So, with a budget for the
+// disk, text is held back until its end; the first other byte lets it stream.
+func carry(source io.ReadCloser, h http.Header, disk *wire.Budget) (body protocol.Body, err error) {
+	var r io.Reader = source
+	if codings, known := contentCodings(h); known {
+		h.Del("Content-Encoding")
+		r, err = decoded(source, codings)
+	}
+	scan := &textScanner{src: r, limit: inMemory}
+	if disk != nil {
+		scan.limit = maxScanned
+	}
+	if err == nil {
+		body, err = gather(&wire.Gatherer{Limits: wire.Limits{MaxContentBytes: -1}.Resolved(), Disk: disk}, scan)
+	}
+	if err != nil || scan.ended {
+		_ = source.Close()
+		return body, err
+	}
+	head := body
+	return protocol.Stream(readCloser{io.MultiReader(head.Reader(), r), func() error {
+		return errors.Join(head.Close(), source.Close())
+	}}), nil
+}
+
+type readCloser struct {
+	io.Reader
+	close func() error
+}
+
+func (r readCloser) Close() error { return r.close() }
+
+// A textScanner reads src up to a limit, or only up to inMemory if what it has
+// read is not UTF-8.
+type textScanner struct {
+	src      io.Reader
+	n, limit int64
+	partial  []byte // a character that the last read cut in two
+	ended    bool   // src has no more
+}
+
+func (s *textScanner) Read(p []byte) (int, error) {
+	if s.n >= s.limit {
+		return 0, io.EOF
+	}
+	n, err := s.src.Read(p[:min(int64(len(p)), s.limit-s.n)])
+	s.n, s.ended = s.n+int64(n), err == io.EOF //nolint:errorlint // a wrapped EOF is a failure
+	if s.limit > inMemory && !s.continuesText(p[:n]) {
+		s.limit = inMemory
+	}
+	return n, err
+}
+
+func (s *textScanner) continuesText(p []byte) bool {
+	if len(s.partial) > 0 {
+		p = slices.Concat(s.partial, p)
+	}
+	rest := p[wire.ValidPrefix(p):]
+	if utf8.FullRune(rest) {
+		return false
+	}
+	s.partial = bytes.Clone(rest)
+	return true
+}
+
+// startsText reports whether p is UTF-8, but for a character cut off at its end.
+func startsText(p []byte) bool { return !utf8.FullRune(p[wire.ValidPrefix(p):]) }

@@ -1,0 +1,139 @@
+package httpbridge
+
+import (
+	"encoding/json"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/go-jsontp/jsontp/internal/resource"
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+// A jsontp cookie may hold any text. One that HTTP cannot is sent as escapedMark
+// and its %XX form; the mark keeps it apart from a cookie that has a % of its own.
+const escapedMark = "jsontp~"
+
+// strictByte is what every client takes in the value of a Set-Cookie.
+func strictByte(c byte) bool { return looseByte(c) && c != '"' && c != '\\' }
+
+// looseByte is what a server gets back from a browser.
+func looseByte(c byte) bool { return (visible(c) || c == ' ') && c != ';' }
+
+func escapeCookie(s string) string {
+	return escapedMark + escape(s, func(c byte) bool { return tokenByte(c) && c != '%' })
+}
+
+func unescapeCookie(s string) string {
+	if rest, ok := strings.CutPrefix(s, escapedMark); ok && utf8.ValidString(resource.Unescape(rest)) {
+		return resource.Unescape(rest)
+	}
+	return s
+}
+
+// needsQuotes follows net/http, which quotes a value with a space or a comma.
+func needsQuotes(value string) bool {
+	return consistsOf(value, strictByte) && strings.ContainsAny(value, " ,")
+}
+
+// formatPair returns name=value. nameByte and valueByte say what may stand unescaped.
+func formatPair(name, value string, nameByte, valueByte func(byte) bool) string {
+	if name == "" || !consistsOf(name, nameByte) || strings.HasPrefix(name, escapedMark) {
+		name = escapeCookie(name)
+	}
+	switch {
+	case needsQuotes(value) && !strings.HasPrefix(value, escapedMark):
+		value = `"` + value + `"`
+	case !consistsOf(value, valueByte) || parseValue(value) != value:
+		value = escapeCookie(value)
+	}
+	return name + "=" + value
+}
+
+func parsePair(pair string) (name, value string, ok bool) {
+	name, value, ok = strings.Cut(pair, "=")
+	name = strings.Trim(name, " \t")
+	return unescapeCookie(name), parseValue(value), ok && name != ""
+}
+
+func parseValue(value string) string {
+	value = strings.Trim(value, " \t")
+	if n := len(value); n > 2 && value[0] == '"' && value[n-1] == '"' && needsQuotes(value[1:n-1]) {
+		return value[1 : n-1]
+	}
+	return unescapeCookie(value)
+}
+
+func cookieObject(cookies map[string]string) string {
+	var members object
+	for _, name := range slices.Sorted(maps.Keys(cookies)) {
+		members.add(name, quote(cookies[name]))
+	}
+	return members.String()
+}
+
+// cookiePairs formats the cookies of a header in either of jsontp's forms.
+func cookiePairs(value string, format func(name, value string) string) (pairs []string) {
+	var req protocol.Request
+	_ = req.Header.SetJSON("cookies", json.RawMessage(value))
+	cookies := req.Cookies()
+	for _, name := range slices.Sorted(maps.Keys(cookies)) {
+		pairs = append(pairs, format(name, cookies[name]))
+	}
+	return pairs
+}
+
+func cookiesToJSONTP(lines []string) string {
+	cookies := map[string]string{}
+	for _, pair := range slices.Backward(strings.Split(strings.Join(lines, ";"), ";")) { // the first is the most specific
+		if name, value, ok := parsePair(pair); ok {
+			cookies[name] = value
+		}
+	}
+	return cookieObject(cookies)
+}
+
+func cookiesToHTTP(value string) []string {
+	pairs := cookiePairs(value, func(name, value string) string {
+		return formatPair(name, value, func(c byte) bool { return visible(c) && c != ';' && c != '=' }, looseByte)
+	})
+	if len(pairs) == 0 {
+		return nil
+	}
+	return []string{strings.Join(pairs, "; ")}
+}
+
+func setCookiesToJSONTP(lines []string) string {
+	cookies := map[string]string{}
+	for _, line := range lines {
+		pair, attributes, _ := strings.Cut(line, ";")
+		if name, value, ok := parsePair(pair); ok && expired(attributes) {
+			cookies[name] = ""
+		} else if ok {
+			cookies[name] = value
+		}
+	}
+	return cookieObject(cookies)
+}
+
+func expired(attributes string) bool {
+	c, err := http.ParseSetCookie("a=b;" + attributes)
+	return err == nil && (c.MaxAge < 0 || c.MaxAge == 0 && !c.Expires.IsZero() && c.Expires.Before(time.Now()))
+}
+
+// cookieAttributes make a cookie hold for the whole server, as in jsontp, and
+// keep it from scripts and from other sites' writes.
+const cookieAttributes = "; Path=/; HttpOnly; SameSite=Lax"
+
+func setCookiesToHTTP(value string) []string {
+	return cookiePairs(value, func(name, value string) string {
+		line := formatPair(name, value, tokenByte, strictByte)
+		if value == "" {
+			line += "; Max-Age=0"
+		}
+		return line + cookieAttributes
+	})
+}

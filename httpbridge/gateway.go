@@ -1,0 +1,202 @@
+package httpbridge
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net"
+	"net/http"
+	"runtime/debug"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/protocol"
+	"github.com/go-jsontp/jsontp/server"
+)
+
+// A Gateway is an [http.Handler] that gives requests to the handler of a jsontp
+// server. As in jsontp, that sees only whole, valid requests, and its panics and
+// invalid responses become a 500 that is logged.
+//
+// It is fit for browsers: negotiation falls back rather than refuses, the password
+// of Basic authentication is the token, and a page of another site cannot write.
+//
+// Make one with [NewGateway]. It is safe for concurrent use.
+type Gateway struct {
+	// CrossOrigin decides which pages may write. At first only the gateway's own
+	// may; its AddTrustedOrigin allows others. It must not be nil.
+	CrossOrigin *http.CrossOriginProtection
+
+	server       *server.Server
+	handler      protocol.Handler
+	log          *zap.Logger
+	limits       wire.Limits
+	stall        time.Duration // zero for none
+	memory, disk wire.Budget
+}
+
+// NewGateway returns a Gateway to srv's Handler, with srv's Admit, Language, Hosts,
+// Limits, StallTimeout, Logger and OnRefusal. MaxPendingMemory and MaxPendingDisk
+// bound the gateway's requests together, apart from the server's own.
+//
+// srv need not be serving, and its fields must not change any more.
+func NewGateway(srv *server.Server) *Gateway {
+	g := &Gateway{
+		CrossOrigin: http.NewCrossOriginProtection(),
+		server:      srv,
+		handler:     srv.Handler,
+		log:         cmp.Or(srv.Logger, zap.NewNop()),
+		limits:      wire.Limits(srv.Limits).Resolved(),
+		stall:       wire.Limit(srv.StallTimeout, 30*time.Second, 0),
+	}
+	if g.handler == nil {
+		g.handler = server.NewMux()
+	}
+	g.memory.Max = wire.Limit(srv.MaxPendingMemory, 512<<20, math.MaxInt64)
+	g.disk.Max = wire.Limit(srv.MaxPendingDisk, max(8<<30, 2*min(srv.Limits.MaxContentBytes, 1<<60)), math.MaxInt64)
+	return g
+}
+
+// HTTPServer returns a new server for g, with the settings that a handler cannot
+// apply: the time and the size of a request's headers, IdleTimeout, MaxConns and a
+// copy of TLSConfig. The caller gives it an address or a listener, and shuts it
+// down beside the jsontp server.
+func (g *Gateway) HTTPServer() *http.Server {
+	var conns atomic.Int64
+	maxConns := int64(wire.Limit(g.server.MaxConns, 16384, math.MaxInt))
+	errorLog, _ := zap.NewStdLogAt(g.log, zap.DebugLevel) // the level is valid
+	return &http.Server{
+		Handler:           g,
+		TLSConfig:         g.server.TLSConfig.Clone(),
+		ReadHeaderTimeout: g.stall,
+		IdleTimeout:       wire.Limit(g.server.IdleTimeout, 2*time.Minute, -1),
+		MaxHeaderBytes:    g.limits.MaxHeaderBytes,
+		ErrorLog:          errorLog,
+		ConnState: func(c net.Conn, state http.ConnState) {
+			if state == http.StateNew && conns.Add(1) > maxConns {
+				_ = c.Close()
+			} else if state == http.StateClosed || state == http.StateHijacked {
+				conns.Add(-1)
+			}
+		},
+	}
+}
+
+// An exchange is one request to a Gateway.
+type exchange struct {
+	*Gateway
+	w       http.ResponseWriter
+	r       *http.Request
+	control *http.ResponseController
+	asked   protocol.Request // as it came, whatever a handler does to its own
+	started bool             // the status has been written
+}
+
+// ServeHTTP answers a request. If the response's content fails midway, it panics
+// with [http.ErrAbortHandler], which makes net/http break the response off.
+func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	x := &exchange{Gateway: g, w: w, r: r, control: http.NewResponseController(w)}
+	ctx, cancel := context.WithCancel(x.convert())
+	defer cancel()
+	resp := x.answer(ctx)
+	if resp.Status.Code >= 400 {
+		defer x.asked.Body.Close()
+	}
+	if err := x.respond(ctx, resp); err != nil {
+		resp = x.failure(fmt.Errorf("the response cannot be sent: %w", err))
+		if x.started || x.respond(ctx, resp) != nil && (x.started || x.respond(ctx, protocol.NewResponse(500, protocol.Body{})) != nil) {
+			x.abort()
+		}
+	}
+}
+
+func (x *exchange) answer(ctx context.Context) *protocol.Response {
+	if err := x.receive(ctx); err != nil {
+		resp := x.failure(err)
+		if tell := x.server.OnRefusal; tell != nil {
+			tell(new(x.asked), resp.Status)
+		}
+		return resp
+	}
+	resp, err := ask(ctx, x.call, new(x.asked))
+	if err != nil {
+		return x.failure(err)
+	}
+	return resp
+}
+
+// call returns a final response, or an error.
+func (x *exchange) call(ctx context.Context, req *protocol.Request) (resp *protocol.Response, err error) {
+	defer catch(&err)
+	resp, err = x.handler.ServeJSONTP(ctx, req)
+	if resp == nil && err == nil {
+		err = errors.New("the handler returned neither a response nor an error")
+	}
+	if err != nil && resp != nil {
+		_ = resp.Body.Close()
+	}
+	return resp, err
+}
+
+// checkResponse refuses what a jsontp server would refuse to send.
+func checkResponse(resp *protocol.Response) error {
+	if resp.Status.Code < 200 {
+		return fmt.Errorf("the status %d cannot end an exchange", resp.Status.Code)
+	}
+	head := *resp
+	head.Body = protocol.Body{}
+	return protocol.NewWriter(io.Discard).WriteResponse(&head, &protocol.Request{})
+}
+
+type panicked struct {
+	cause string
+	stack []byte
+}
+
+func (p *panicked) Error() string { return "panic: " + p.cause }
+
+// catch, when deferred, turns a panic into an error.
+func catch(err *error) {
+	if cause := recover(); cause != nil {
+		*err = &panicked{stack: debug.Stack(), cause: fmt.Sprint(cause)}
+	}
+}
+
+// failure returns the response to an error, and logs what the peer is not told.
+func (x *exchange) failure(err error) *protocol.Response {
+	resp := protocol.ErrorResponse(err)
+	e, _ := errors.AsType[*protocol.Error](err)
+	deliberate := e != nil && e.Err == nil && e.Code == resp.Status.Code && e.Code != 500
+	p, _ := errors.AsType[*panicked](err)
+	level := zap.ErrorLevel
+	if peerLeft := x.r.Context().Err() != nil || errors.Is(err, errPeer); resp.Status.Code < 500 || deliberate || peerLeft && p == nil {
+		level = zap.DebugLevel
+	}
+	if entry := x.log.Check(level, "request failed"); entry != nil {
+		stack := zap.Skip()
+		if p != nil {
+			stack = zap.ByteString("stack", p.stack)
+		}
+		entry.Write(zap.String("peer", x.r.RemoteAddr), zap.String("method", wire.Printable(x.r.Method)),
+			zap.String("path", x.asked.EscapedPath()), zap.Int("status", resp.Status.Code),
+			zap.String("error", wire.Printable(fmt.Sprint(err))), stack)
+	}
+	return resp
+}
+
+// deadline returns when the next piece of content is due, or the zero time.
+func (g *Gateway) deadline() time.Time {
+	if g.stall == 0 {
+		return time.Time{}
+	}
+	return time.Now().Add(g.stall)
+}
+
+// progress is how much content must move within each StallTimeout.
+const progress = 16 << 10

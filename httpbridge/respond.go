@@ -1,0 +1,166 @@
+package httpbridge
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/go-jsontp/jsontp/encoding"
+	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/protocol"
+)
+
+// headSize is how much content is read before the status is written: enough to
+// tell text from binary, and for content that fails at once to become a status.
+const headSize = 32 << 10
+
+var errPeer = errors.New("the peer does not take it")
+
+// respond writes resp, and closes its body.
+func (x *exchange) respond(ctx context.Context, resp *protocol.Response) (err error) {
+	defer catch(&err)
+	defer resp.Body.Close()
+	if err := checkResponse(resp); err != nil {
+		return err
+	}
+	h, body := responseToHTTP(resp, x.r.TLS != nil)
+	defer context.AfterFunc(ctx, func() { _ = body.Close() })() // ends a read that blocks
+	size, content := body.Len(), body.Reader()
+	defer content.Close()
+	var head bytes.Buffer
+	if _, err := head.ReadFrom(io.LimitReader(content, headSize)); err != nil {
+		return err
+	}
+	if head.Len() < headSize {
+		size = int64(head.Len())
+	}
+
+	x.label(h, resp.Status.Code, head.Bytes())
+	coding := x.compression(h, head.Bytes())
+	if coding != "" {
+		h.Set("Content-Encoding", string(coding))
+	} else if size >= 0 && hasContent(resp.Status.Code) {
+		h.Set("Content-Length", strconv.FormatInt(size, 10))
+	}
+	for name, lines := range h {
+		if name == "Vary" || name == "Set-Cookie" { // HTTP middleware may have added its own
+			lines = append(x.w.Header()[name], lines...)
+		}
+		x.w.Header()[name] = lines
+	}
+	x.started = true
+	x.w.WriteHeader(resp.Status.Code)
+	// What net/http has buffered leaves after the handler has returned.
+	defer func() { _ = x.control.SetWriteDeadline(x.deadline()) }()
+	switch {
+	case x.r.Method == http.MethodHead || size == 0:
+		return nil
+	case size == int64(head.Len()):
+		return x.send(&head, coding)
+	}
+	return x.send(io.MultiReader(&head, content), coding)
+}
+
+// label adds what a browser needs to know of content that starts with head.
+func (x *exchange) label(h http.Header, code int, head []byte) {
+	h.Del("Date")
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Content-Language", cmp.Or(h.Get("Content-Language"), x.server.Language, "en-US"))
+	h.Add("Vary", "Accept, Accept-Encoding, Accept-Language")
+	if code == 401 && h.Get("WWW-Authenticate") == "" {
+		h.Add("WWW-Authenticate", `Basic realm="Give the token as the password", charset="UTF-8"`)
+		h.Add("WWW-Authenticate", "Bearer")
+	}
+	mediaType := h.Get("Content-Type")
+	isText := startsText(head) && (len(head) == headSize || utf8.Valid(head))
+	_, hasCharset := accept.Parse(mediaType).Param("charset")
+	switch {
+	case len(head) == 0:
+	case mediaType == "" && isText && bytes.IndexByte(head, 0) < 0:
+		h.Set("Content-Type", "text/plain; charset=utf-8")
+	case mediaType == "":
+		h.Set("Content-Type", "application/octet-stream")
+	case isText && !hasCharset && accept.Covers("text/*", mediaType) && utf8.RuneCount(head) < len(head):
+		h.Set("Content-Type", mediaType+"; charset=utf-8") // a browser would guess a legacy one
+	}
+}
+
+// compression returns the coding that text is worth sending in, or "".
+func (x *exchange) compression(h http.Header, head []byte) encoding.Coding {
+	const tooSmall = 256
+	exact := strings.HasPrefix(h.Get("ETag"), `"`) || accept.Contains(strings.Join(h["Cache-Control"], ","), "no-transform")
+	if len(head) < tooSmall || exact || h.Get("Content-Encoding") != "" || !textual(h.Get("Content-Type")) || !startsText(head) {
+		return ""
+	}
+	codings := accept.ParseCodings(strings.ToLower(strings.Join(x.r.Header["Accept-Encoding"], ",")))
+	if coding, preferred := codings.Compression(); preferred {
+		return coding
+	}
+	return ""
+}
+
+func textual(mediaType string) bool {
+	name := strings.ToLower(accept.Parse(mediaType).Value)
+	return strings.HasPrefix(name, "text/") ||
+		slices.ContainsFunc([]string{"json", "xml", "javascript", "yaml"}, func(end string) bool { return strings.HasSuffix(name, end) })
+}
+
+func (x *exchange) send(content io.Reader, coding encoding.Coding) error {
+	if coding == "" {
+		_, err := io.Copy(x, content)
+		return err
+	}
+	z, err := coding.NewWriter(x)
+	if err != nil {
+		return err
+	}
+	if _, err := io.Copy(z, content); err != nil {
+		return err // an unclosed stream cannot pass for whole
+	}
+	return z.Close()
+}
+
+// Write sends content, and gives the peer a StallTimeout for each piece of it.
+func (x *exchange) Write(p []byte) (n int, err error) {
+	// In HTTP/2 a deadline would also end a response that waits for its own source.
+	defer func() { _ = x.control.SetWriteDeadline(time.Time{}) }()
+	for piece := range slices.Chunk(p, progress) {
+		_ = x.control.SetWriteDeadline(x.deadline())
+		written, err := x.w.Write(piece)
+		if n += written; err != nil {
+			return n, fmt.Errorf("%w: %w", errPeer, err)
+		}
+	}
+	return n, nil
+}
+
+// abort breaks the response off. In HTTP/1.0 a close is how content ends, so there
+// it takes a reset.
+func (x *exchange) abort() {
+	if !x.r.ProtoAtLeast(1, 1) {
+		if c, _, err := x.control.Hijack(); err == nil {
+			for {
+				wrapper, ok := c.(interface{ NetConn() net.Conn })
+				if !ok {
+					break
+				}
+				c = wrapper.NetConn()
+			}
+			if tcp, ok := c.(*net.TCPConn); ok {
+				_ = tcp.SetLinger(0)
+			}
+			_ = c.Close()
+		}
+	}
+	panic(http.ErrAbortHandler)
+}
