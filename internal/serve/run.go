@@ -1,0 +1,201 @@
+package serve
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/middleware"
+	"github.com/go-jsontp/jsontp/protocol"
+	"github.com/go-jsontp/jsontp/server/files"
+	"github.com/go-jsontp/jsontp/server/metrics"
+)
+
+// A process is a running jsontp-server.
+type process struct {
+	*Config
+	log, always *zap.Logger
+	metrics     *metrics.Metrics
+	services    []service
+	closers     []io.Closer
+	draining    atomic.Bool
+}
+
+// A service is a listener with its server, of either protocol.
+type service struct {
+	engine
+	listener net.Listener
+	where    string
+	public   bool // it serves the handler, so it is drained
+}
+
+type engine interface {
+	Serve(net.Listener) error
+	Shutdown(context.Context) error
+	Close() error
+}
+
+// Run serves until a signal comes, and returns nil if every request under way was
+// then answered. An error is one line for the user.
+func Run(c *Config, signals <-chan os.Signal) error {
+	p := &process{Config: c}
+	defer func() {
+		for _, closer := range p.closers {
+			_ = closer.Close()
+		}
+	}()
+	if err := p.prepare(); err != nil {
+		return err
+	}
+	failed := make(chan error, len(p.services))
+	for _, s := range p.services {
+		p.always.Info(cli.Safe(s.where))
+	}
+	p.describe()
+	for _, s := range p.services {
+		go func() { failed <- fmt.Errorf("cannot accept on %s: %w", s.listener.Addr(), s.Serve(s.listener)) }()
+	}
+	select {
+	case err := <-failed:
+		return errors.Join(err, p.stop(0, signals))
+	case sig := <-signals:
+		p.draining.Store(true)
+		p.log.Info("draining; a second signal stops at once", zap.Stringer("signal", sig))
+		return p.stop(p.DrainDelay, signals)
+	}
+}
+
+// prepare does all that can fail, so that a server that starts can serve.
+func (p *process) prepare() (err error) {
+	if p.log, p.always, err = p.loggers(); err != nil {
+		return err
+	}
+	if err := p.settle(); err != nil {
+		return err
+	}
+	secure, err := p.tlsConfig()
+	if err != nil {
+		return err
+	}
+	h, err := p.source()
+	if err != nil {
+		return err
+	}
+	p.install(h)
+	err = p.add(&p.Server, "--listen", p.Listen, "jsontp", secure)
+	if err == nil && p.HTTP != "" {
+		err = errors.New("--http is not built yet")
+	}
+	if err == nil && p.Admin != "" {
+		err = p.add(p.adminServer(), "--admin", p.Admin, "http", nil)
+	}
+	return err
+}
+
+// source returns the folder or the upstream.
+func (p *process) source() (protocol.Handler, error) {
+	if p.Proxy != "" {
+		return p.proxy()
+	}
+	open := files.Open
+	if p.Write {
+		open = files.OpenWritable
+	}
+	folder, err := open(p.Dir, files.Options{DotFiles: p.DotFiles})
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve %s: %w", p.Dir, cause(err))
+	}
+	p.closers = append(p.closers, folder)
+	return folder, nil
+}
+
+// install gives the server h, behind the token, the metrics and the log.
+func (p *process) install(h protocol.Handler) {
+	if p.Token != "" {
+		h = middleware.Token(p.Token)(h)
+	}
+	logRefusal := middleware.LogRefusals(p.log)
+	p.Server.Logger, p.Server.OnRefusal = p.log, logRefusal
+	if p.Admin != "" {
+		p.metrics = metrics.New()
+		h = p.metrics.Middleware(h)
+		p.Server.OnRefusal = func(req *protocol.Request, status protocol.Status) {
+			p.metrics.OnRefusal(req, status)
+			logRefusal(req, status)
+		}
+	}
+	p.Server.Handler = middleware.AccessLog(p.log)(h)
+}
+
+func (p *process) add(e engine, flag, addr, scheme string, secure *tls.Config) error {
+	s := service{engine: e, public: flag != "--admin"}
+	l, err := p.listen(flag, addr, s.public)
+	if err != nil {
+		return err
+	}
+	if secure != nil {
+		l, scheme = tls.NewListener(l, secure), scheme+"s"
+	}
+	if s.listener, s.where = l, "listening on "+location(scheme, l); !s.public {
+		s.where += " for /healthz and /metrics"
+	}
+	p.services, p.closers = append(p.services, s), append(p.closers, e, l)
+	return nil
+}
+
+func (p *process) describe() {
+	source := zap.String("dir", cli.Safe(p.Dir))
+	if p.Proxy != "" {
+		source = zap.String("upstream", cli.Safe(p.Proxy))
+	}
+	p.log.Info("serving", source, zap.Bool("write", p.Write), zap.Bool("token", p.Token != ""), zap.String("version", cli.Version()))
+}
+
+// stop keeps serving for the delay, and then lets the requests under way finish.
+// The admin server answers to the end.
+func (p *process) stop(delay time.Duration, signals <-chan os.Signal) error {
+	errSecond := errors.New("stopped at once by a second signal")
+	p.draining.Store(true)
+	select {
+	case <-time.After(delay):
+	case <-signals:
+		return errSecond
+	}
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	done := make(chan error, len(p.services))
+	for _, s := range p.services {
+		go func() {
+			if !s.public {
+				done <- nil
+				return
+			}
+			done <- s.Shutdown(ctx)
+		}()
+	}
+	patience := wire.Limit(p.ShutdownTimeout, 30*time.Second, 1<<62)
+	late := time.After(patience)
+	var errs []error
+	for range p.services {
+		select {
+		case err := <-done:
+			errs = append(errs, err)
+		case <-signals:
+			return errSecond
+		case <-late:
+			return fmt.Errorf("requests were still under way after %s (--shutdown-timeout), and were cut short", patience)
+		}
+	}
+	p.log.Info("stopped")
+	return errors.Join(errs...)
+}
