@@ -16,7 +16,9 @@ import (
 var errNoDate = errors.New("is not a date; write it like 2024-01-31 or 2024-01-31T23:59:00+01:00")
 
 var (
-	compactDate = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)(?:t?(\d\d)(\d\d)(\d\d))?\b`)
+	compactDate = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)\b`)
+	compactTime = regexp.MustCompile(`^(\d{8})t?(\d\d)(\d\d)(\d\d)\b`)
+	logClock    = regexp.MustCompile(`(/\d{4}):`) // as in a web server's log
 	compactZulu = regexp.MustCompile(`(\d)z`)
 	clock       = regexp.MustCompile(`(\d+):(\d+)(?::(\d+)(?:[.,]\d+)?)?(?:\s*([ap])\.?m\.?)?`)
 	offset      = regexp.MustCompile(`^\s*(?:z|utc|gmt)?\s*([+-])(\d\d?)(?::?(\d\d))?\b`)
@@ -33,7 +35,7 @@ var zoneHours = map[string]int{
 // everyday English, or @ and Unix seconds. Without a zone it is UTC, as in curl.
 // What could mean two dates is an error.
 func parseDate(text string) (time.Time, error) {
-	t, err := readDate(strings.ToLower(strings.TrimSpace(text)))
+	t, err := readDate(strings.Join(strings.Fields(strings.ToLower(text)), " "))
 	if err == nil && (t.UTC().Year() < 1 || t.UTC().Year() > 9999) {
 		err = errors.New("is not in the years 1 to 9999")
 	}
@@ -52,9 +54,9 @@ func readDate(s string) (time.Time, error) {
 		return time.Unix(seconds, 0), nil
 	}
 	s = compactZulu.ReplaceAllString(s, "$1 z")
-	if m := compactDate.FindStringSubmatch(s); m != nil {
-		s = fmt.Sprintf("%s-%s-%s %s:%s:%s%s", m[1], m[2], m[3], cmp.Or(m[4], "0"), cmp.Or(m[5], "0"), cmp.Or(m[6], "0"), s[len(m[0]):])
-	}
+	s = compactTime.ReplaceAllString(s, "$1 $2:$3:$4")
+	s = compactDate.ReplaceAllString(s, "$1-$2-$3")
+	s = logClock.ReplaceAllString(s, "$1 ")
 	sinceMidnight, east, rest, err := cutClock(s)
 	if err != nil {
 		return time.Time{}, err
@@ -72,6 +74,7 @@ func readDate(s string) (time.Time, error) {
 			month = m
 		case isZone:
 			east = cmp.Or(east, new(time.Duration(hours)*time.Hour))
+		case east != nil && strings.HasSuffix(rest, " "+token) && len(token) <= 4: // a zone's name after its offset
 		case !isFiller(token):
 			strange = token
 		}

@@ -80,7 +80,7 @@ func (j *job) setCondition(req *protocol.Request) error {
 			t = info.ModTime()
 		case !errors.Is(statErr, fs.ErrNotExist) && errors.Is(err, errNoDate):
 			return fileError("-z", text, statErr)
-		case guard: // Without its condition, the request could destroy what it should spare.
+		case guard || req.Method != "GET": // Without its condition, the request could destroy what it should spare.
 			return usagef("-z: no file has that name, and %w", err)
 		case text == j.Output: // the first download of a copy that is kept fresh
 			return nil

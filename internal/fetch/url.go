@@ -90,7 +90,7 @@ func parseAuthority(text string) (host, port string, err error) {
 	}
 	n, err := strconv.ParseUint(cmp.Or(port, "8080"), 10, 16)
 	if err != nil || n == 0 {
-		return "", "", fmt.Errorf("the URL's port %s is not a number from 1 to 65535", wire.Excerpt(port))
+		return "", "", errors.New("the URL's port is not a number from 1 to 65535") // not quoted: it may be a password
 	}
 	port = strconv.FormatUint(n, 10)
 
