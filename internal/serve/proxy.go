@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/go-jsontp/jsontp/client"
+	"github.com/go-jsontp/jsontp/httpbridge"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -34,6 +35,15 @@ func (p *process) proxy() (protocol.Handler, error) {
 		}
 	}
 	timeout := cmp.Or(p.UpstreamTimeout, time.Minute)
+	if strings.HasPrefix(target.Scheme, "http") {
+		bridge, err := httpbridge.NewProxy(target.String())
+		if err != nil {
+			return nil, usagef("--proxy: %w", err)
+		}
+		bridge.Timeout, bridge.Transport.TLSClientConfig = timeout, secure
+		g.upstream = bridge
+		return g, nil
+	}
 	g.upstream = &client.Client{
 		BaseURL: target.String(), TLSConfig: secure, ResponseTimeout: timeout, StallTimeout: p.Server.StallTimeout,
 		Limits: protocol.Limits{MaxContentBytes: cmp.Or(p.UpstreamMaxContent, largeContent), TempDir: p.Server.Limits.TempDir},

@@ -94,7 +94,7 @@ func (p *process) prepare() (err error) {
 	p.install(h)
 	err = p.add(&p.Server, "--listen", p.Listen, "jsontp", secure)
 	if err == nil && p.HTTP != "" {
-		err = errors.New("--http is not built yet")
+		err = p.add(p.httpServer(), "--http", p.HTTP, "http", secure)
 	}
 	if err == nil && p.Admin != "" {
 		err = p.add(p.adminServer(), "--admin", p.Admin, "http", nil)
