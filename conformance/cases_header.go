@@ -45,6 +45,8 @@ func (t *target) headerCases() []script {
 			send(get.header("x-shelf", `{"a":[false,null,123456789012345678901234567890]}`), served)),
 		reading("header.repeated", section, "A header that comes twice, in any letter case, gets 400.",
 			send(get.header("x-shelf", `"top"`).header("X-Shelf", `"low"`), status(400))),
+		reading("header.language", "language", "A language header that is not ll-CC gets 400, though it belongs in a response.",
+			send(get.header("language", `"English"`), status(400))),
 		demand("header.ignore-true", ignore, "With ignore-invalid-headers true, before or after it, an invalid header is ignored.",
 			send(get.header(ignore, "true").header("accept", "null"), served),
 			send(null.header("if-modified-since", `"last week"`).header(ignore, "true"), served)),

@@ -15,9 +15,10 @@ func (t *target) put(content, encoding string) request {
 	return t.request("PUT", t.scratch).header("content-type", `"text/plain"`).content(content, encoding)
 }
 
-// write sends a request that a server need not support, or allow to everyone.
+// write sends a request that a server need not support, allow to everyone,
+// or take as plain text.
 func write(req request, want ...check) step {
-	return send(req, want...).excusing("the server does not allow this write", 401, 403, 405)
+	return send(req, want...).excusing("the server does not allow this write", 401, 403, 405, 415)
 }
 
 // stored wants the scratch resource to hold text.
@@ -76,6 +77,10 @@ func (t *target) writeCases() []script {
 			create, write(remove.set("body", "{}"), served), gone),
 		demand("delete.not-found", "resource", "DELETE of a resource that does not exist gets 404.",
 			create, write(remove, served), send(remove, status(404))),
+		reading("delete.then-condition", ifModified, "A condition on a resource that has been deleted gets 412, not 404.",
+			create, write(remove, served),
+			send(get.header(ifModified, date(before, 0)), status(412)),
+			send(get.header(ifUnmodified, date(after, 0)), status(412))),
 		demand("delete.stale", ifUnmodified, "A DELETE of a resource that has changed since the date gets 412, and changes nothing.",
 			create, write(remove.header(ifUnmodified, date(before, 0)), status(412)), unchanged),
 

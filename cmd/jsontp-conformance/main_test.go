@@ -1,0 +1,110 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"encoding/pem"
+	"encoding/xml"
+	"io"
+	"net"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/go-jsontp/jsontp/protocol"
+	"github.com/go-jsontp/jsontp/server"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"jsontp-conformance": main})
+}
+
+func listen(t *testing.T, addr string) net.Listener {
+	t.Helper()
+	listener, err := server.Listen(addr)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { listener.Close() })
+	return listener
+}
+
+// yesServer answers 200 to everything, with text that would upset a terminal or XML.
+func yesServer(t *testing.T) string {
+	t.Helper()
+	listener := listen(t, "127.0.0.1:0")
+	go func() {
+		for {
+			conn, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			go func() {
+				defer conn.Close()
+				io.WriteString(conn, "{\"status\":{\"code\":200},\"note\":\"\u009b2J\u202e\x7f]]><b>\"}")
+				conn.(*net.TCPConn).CloseWrite()
+				io.Copy(io.Discard, conn)
+			}()
+		}
+	}()
+	return listener.Addr().String()
+}
+
+func TestScripts(t *testing.T) {
+	mux := server.NewMux()
+	mux.HandleFunc("GET /shop/wool", func(context.Context, *protocol.Request) (*protocol.Response, error) {
+		return protocol.NewResponse(200, protocol.Text("In stock.")), nil
+	})
+	mux.HandleFunc("GET /locked", func(_ context.Context, req *protocol.Request) (*protocol.Response, error) {
+		if req.Header.Get("authorization") != "Open-the-shop" {
+			return nil, protocol.Errorf(401, "locked")
+		}
+		return protocol.NewResponse(200, protocol.Text("Open.")), nil
+	})
+	certified := httptest.NewTLSServer(nil) // only for its certificate
+	certified.Close()
+	srv := &server.Server{Handler: mux, TLSConfig: certified.TLS}
+	t.Cleanup(func() { srv.Close() })
+
+	dir := t.TempDir()
+	ca := filepath.Join(dir, "ca.pem")
+	if err := os.WriteFile(ca, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certified.Certificate().Raw}), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	socket := "unix:" + filepath.Join(dir, "s")
+	plain, secure := listen(t, "127.0.0.1:0"), listen(t, "127.0.0.1:0")
+	go srv.Serve(plain)
+	go srv.Serve(listen(t, socket))
+	go srv.ServeTLS(secure, "", "")
+	env := []string{"GOOD=" + plain.Addr().String(), "TLS=" + secure.Addr().String(), "CA=" + ca, "SOCKET=" + socket, "YES=" + yesServer(t)}
+
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(e *testscript.Env) error {
+			e.Vars = append(e.Vars, env...)
+			e.Setenv("GORACE", "atexit_sleep_ms=0")
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// exits CODE ARGS... runs the command, and wants exactly that exit code.
+			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
+				got := "exit status 0"
+				if err := ts.Exec("jsontp-conformance", append([]string{"--timeout=1m"}, args[1:]...)...); err != nil {
+					got = err.Error()
+				}
+				if got != "exit status "+args[0] {
+					ts.Fatalf("%s, want %s", got, args[0])
+				}
+			},
+			"isjson": func(ts *testscript.TestScript, _ bool, args []string) {
+				ts.Check(json.Unmarshal([]byte(ts.ReadFile(args[0])), new(json.RawMessage)))
+			},
+			"isxml": func(ts *testscript.TestScript, _ bool, args []string) {
+				ts.Check(xml.Unmarshal([]byte(ts.ReadFile(args[0])), new(junitReport)))
+			},
+		},
+	})
+}
