@@ -12,6 +12,9 @@ import (
 	"github.com/go-jsontp/jsontp/bench/internal/proc"
 )
 
+// Memory varies far less than time, and takes longer to measure.
+const maxIdleRounds = 6
+
 // A sample is one peer's turn in one round.
 type sample struct {
 	load.Round
@@ -43,9 +46,10 @@ func (c *contestant) close() {
 // measure lets the peers take turns, each round starting with the next of them.
 func (b *bench) measure(w workload) (result, error) {
 	r, calls := result{w, map[string][]sample{}}, w.calls()
-	contestants := map[string]*contestant{}
+	contestants, rounds := map[string]*contestant{}, b.rounds
 	turn := func(name string) (sample, error) { return contestants[name].turn(b.length) }
 	if w.kind == idleMemory {
+		rounds = min(rounds, maxIdleRounds)
 		turn = func(name string) (sample, error) { return b.idleTurn(w, name, calls) }
 	} else {
 		for _, name := range w.peers {
@@ -62,7 +66,7 @@ func (b *bench) measure(w workload) (result, error) {
 			return r, err
 		}
 	}
-	for round := range b.rounds {
+	for round := range rounds {
 		for i := range w.peers {
 			name := w.peers[(round+i)%len(w.peers)]
 			s, err := turn(name)

@@ -70,7 +70,7 @@ func printTargets(out io.Writer, results []result) {
 	}
 	if allocs != nil {
 		// The count is the whole process's, so the runtime adds a trace to it.
-		median := math.Round(100*quantile(allocs, 0.5)) / 100
+		median := math.Round(10*quantile(allocs, 0.5)) / 10
 		fmt.Fprintf(out, "| allocations in the server for hello | %d | %s | %s | %d | %[2]s | %[5]s |\n",
 			allocsTarget, spread(allocs), met(median, allocsTarget), allocsGoal, met(median, allocsGoal))
 	}
@@ -116,8 +116,8 @@ func (b *bench) printMethod(out io.Writer) {
 	}
 	fmt.Fprintf(out, "%s, %d cores, Linux, %s (and its net/http), fasthttp %s. Loopback; the measured process on core %d, its load on core %d.\n",
 		cpu, runtime.NumCPU(), runtime.Version(), version, b.measuredCore, b.loadCore)
-	fmt.Fprintf(out, "%d rounds of %v in rotating order, after a warm-up. Figures are medians over the rounds, with quartiles in brackets; CPU is user and system time.\n",
-		b.rounds, b.length)
+	fmt.Fprintf(out, "%d rounds of %v in rotating order, after a warm-up; %d for memory. Figures are medians over the rounds, with quartiles in brackets; CPU is user and system time.\n",
+		b.rounds, b.length, min(b.rounds, maxIdleRounds))
 	fmt.Fprintln(out, "With a new connection for each request, the request says close and the server closes first. A pipelined p99 is that of the whole batch.")
 	if b.profile != "" {
 		fmt.Fprintln(out, "Ours ran under the profiler, which adds to its figures.")
