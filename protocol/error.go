@@ -12,7 +12,7 @@ import (
 // An Error is a failure with a status. Returned by a handler, alone or wrapped,
 // it becomes a response.
 type Error struct {
-	// Code is the status, from 400 to 599.
+	// Code is the status: from 400 to 599, or for a Remote error also a 3xx.
 	Code int
 	// Message is the human-message that the peer gets. Empty means a general
 	// one for the code.

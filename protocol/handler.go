@@ -24,6 +24,10 @@ import "context"
 // body, and does not change it: a handler may return the same one many times,
 // as long as its content is text or bytes.
 //
+// A handler may change its request, and need not close the request's body: a
+// server does that after a refusal, and otherwise leaves it for the handler to
+// keep. Middleware that passes on a copy should copy Pattern back afterwards.
+//
 // A server cancels ctx when the peer resets the connection, and once the
 // response has been written.
 type Handler interface {

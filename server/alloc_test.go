@@ -9,6 +9,7 @@ import (
 	"context"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/go-jsontp/jsontp/protocol"
 	"github.com/go-jsontp/jsontp/server"
@@ -22,6 +23,7 @@ func greetings(t testing.TB, count int) func() {
 		return protocol.NewResponse(200, protocol.Text("Hello, "+req.PathValue("name"))), nil
 	})
 	p := startOver(t, "tcp", &server.Server{Handler: mux}).dial()
+	_ = p.SetDeadline(time.Time{})
 	requests := []byte(strings.Repeat(ask("GET /hello/world", `"accept":"text/plain","accept-language":"en-GB, en-US;q=0.8","authorization":"c2VjcmV0"`, ""), count))
 	return func() {
 		_, _ = p.Write(requests)

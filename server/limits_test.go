@@ -47,19 +47,21 @@ func TestUnfinishedRequestsShareABudget(t *testing.T) {
 		where string
 		srv   *server.Server
 		size  int
-		held  func(server.Stats) int64
 	}{
-		{"in memory", &server.Server{MaxPendingMemory: 1200 << 10}, 600 << 10, func(s server.Stats) int64 { return s.PendingMemory }},
-		{"on disk", &server.Server{MaxPendingDisk: 5 << 20}, 4 << 20, func(s server.Stats) int64 { return s.PendingDisk }},
+		{"in memory", &server.Server{MaxPendingMemory: 1200 << 10}, 600 << 10},
+		{"on disk", &server.Server{MaxPendingDisk: 5 << 20}, 4 << 20},
 	} {
 		t.Run(c.where, func(t *testing.T) {
 			c.srv.Handler = echo
 			r, start := startTCP(t, c.srv), unfinished("POST /", "", strings.Repeat("x", c.size))
-			first := r.dial().send(start)
-			eventually(t, "the first is held", func() bool { return c.held(r.Stats()) >= int64(c.size)/4*3 })
-			second := r.dial().send(start)
-			second.expectLast(503, c.where)
-			first.reset()
+			// One fits, and two do not; which is refused is a race.
+			peers, answered := []*peer{r.dial().send(start), r.dial().send(start)}, make(chan int, 2)
+			for i, p := range peers {
+				go func() { _, _ = p.lines.Peek(1); answered <- i }()
+			}
+			i := receive(t, answered)
+			peers[i].expectLast(503, c.where)
+			peers[1-i].reset()
 			eventually(t, "all is given back", func() bool { return r.Stats() == server.Stats{Accepted: 2} })
 			r.dial().send(start, `"}}`).expect(200, "xxx")
 		})

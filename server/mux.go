@@ -43,8 +43,8 @@ func NewMux(defaults ...RouteOption) *Mux { return &Mux{defaults: defaults} }
 // Handle adds a route. It panics if the pattern is invalid, or conflicts with an
 // earlier one.
 //
-// A handler with a method MediaTypes() []string, as those of [Typed] have, thereby
-// declares what its route [Consumes] and [Produces].
+// A handler of [Typed], or one with a method MediaTypes() []string, declares what
+// its route [Consumes] and [Produces].
 func (m *Mux) Handle(pattern string, h protocol.Handler, options ...RouteOption) {
 	m.add(&endpoint{pattern: m.parse(pattern, h), route: newRoute(h, m.defaults, options)})
 }

@@ -42,6 +42,18 @@ func negotiate(req *protocol.Request, header string, code int, offers []string) 
 	return offers[i], nil
 }
 
+// checkContentType refuses content in none of the media ranges, if there are any.
+func checkContentType(req *protocol.Request, consumes []string) error {
+	if len(consumes) == 0 || !req.Header.Has("content-type") {
+		return nil
+	}
+	got := req.Header.Get("content-type")
+	if slices.ContainsFunc(consumes, func(mediaRange string) bool { return accept.Covers(mediaRange, got) }) {
+		return nil
+	}
+	return protocol.Errorf(415, "content-type %s is not supported; send %s", wire.Excerpt(got), strings.Join(consumes, " or "))
+}
+
 // checkCodings refuses a request that accepts no content coding at all.
 func checkCodings(req *protocol.Request) error {
 	if !req.Header.Has("accept-encoding") {
@@ -67,14 +79,8 @@ type offers struct {
 // negotiated only afterwards, against its response, so that a handler's own
 // error, such as 404, is not hidden behind a 406.
 func (o *offers) checkBefore(ctx context.Context, req *protocol.Request) error {
-	if len(o.consumes) > 0 && req.Header.Has("content-type") {
-		got := req.Header.Get("content-type")
-		if !slices.ContainsFunc(o.consumes, func(mediaRange string) bool { return accept.Covers(mediaRange, got) }) {
-			return protocol.Errorf(415, "content-type %s is not supported; send %s", wire.Excerpt(got), strings.Join(o.consumes, " or "))
-		}
-	}
-	if !writes(req) {
-		return nil
+	if err := checkContentType(req, o.consumes); err != nil || !writes(req) {
+		return err
 	}
 	if len(o.produces) > 0 {
 		if _, err := NegotiateMediaType(req, o.produces...); err != nil {

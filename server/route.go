@@ -66,8 +66,11 @@ func newRoute(h protocol.Handler, defaults, own []RouteOption) *route {
 	r := &route{handler: h}
 	// A handler that knows its media types overrides the defaults, but not its route.
 	var implied []RouteOption
-	if typed, ok := h.(interface{ MediaTypes() []string }); ok {
-		implied = []RouteOption{Consumes(typed.MediaTypes()...), Produces(typed.MediaTypes()...)}
+	switch h := h.(type) {
+	case interface{ declares() []RouteOption }:
+		implied = h.declares()
+	case interface{ MediaTypes() []string }:
+		implied = []RouteOption{Consumes(h.MediaTypes()...), Produces(h.MediaTypes()...)}
 	}
 	for _, option := range slices.Concat(defaults, implied, own) {
 		if option.apply != nil {

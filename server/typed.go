@@ -95,19 +95,15 @@ type typed[In, Out any] struct {
 	consumes, produces []string // nil for struct{}
 }
 
-func (t *typed[In, Out]) MediaTypes() []string {
-	if t.consumes == nil && t.produces == nil {
-		return nil
-	}
-	return slices.Clone(t.mediaTypes)
+func (t *typed[In, Out]) declares() []RouteOption {
+	return []RouteOption{Consumes(t.consumes...), Produces(t.produces...)}
 }
 
 // Admit leaves the accept header of a read until fn has run, as a Mux does, so
 // that a 404 is not hidden behind a 415.
 func (t *typed[In, Out]) Admit(_ context.Context, req *protocol.Request) error {
-	if got := req.Header.Get("content-type"); got != "" && t.reads(req) &&
-		!slices.ContainsFunc(t.consumes, func(mediaType string) bool { return accept.Covers(mediaType, got) }) {
-		return protocol.Errorf(415, "content-type %s is not supported; send %s", wire.Excerpt(got), strings.Join(t.consumes, " or "))
+	if err := checkContentType(req, t.consumes); err != nil && t.reads(req) {
+		return err
 	}
 	if t.produces == nil || !writes(req) {
 		return nil

@@ -37,8 +37,7 @@ type Codings struct {
 func ParseCodings(list string) Codings {
 	var c Codings
 	l := NewList(list)
-	for n, entry := int64(0), l.Next(); entry != ""; n, entry = n+1, l.Next() {
-		e := Parse(entry)
+	for n, e := int64(0), (Entry{}); l.entry(&e); n++ {
 		rank := max(0, int64(e.Q)<<32-n)
 		for i, coding := range codings {
 			if named := e.Value == string(coding); !c.listed[i] && (named || e.Value == "*") {

@@ -63,19 +63,16 @@ func Language(list string, offers ...string) int {
 	for i, offer := range offers {
 		rank, at := 0, 0
 		l := NewList(list)
-		for n, entry := 0, l.Next(); entry != ""; n, entry = n+1, l.Next() {
-			e, tier := Parse(entry), 0
-			switch {
-			case e.Value == offer:
-				tier = 3
-			case len(e.Value) > 3 && strings.HasPrefix(offer, e.Value[:3]):
-				tier = 2
-			case e.Value == "*":
-				tier = 1
-			}
-			if tier == 3 && e.Q == 0 {
-				rank = 0
+		for n, e := 0, (Entry{}); l.entry(&e); n++ {
+			if e.Value == offer { // which settles it, also with q=0
+				rank, at = min(e.Q, 1)*3<<10+e.Q, n
 				break
+			}
+			tier := 0
+			if len(e.Value) > 3 && strings.HasPrefix(offer, e.Value[:3]) {
+				tier = 2
+			} else if e.Value == "*" {
+				tier = 1
 			}
 			if r := tier<<10 + e.Q; tier > 0 && e.Q > 0 && r > rank {
 				rank, at = r, n

@@ -92,6 +92,35 @@ func Parse(entry string) Entry {
 	return e
 }
 
+// entry parses the next entry into e, and reports whether there is one. A value
+// with at most a plain q-value after it takes one pass.
+func (l *List) entry(e *Entry) bool {
+	s := l.entries
+	if s != "" && s[0] == ' ' {
+		s = s[1:]
+	}
+	n := 0
+	for n < len(s) && (tokenBytes[s[n]] || s[n] == '/') {
+		n++
+	}
+	q, rest := 1000, s[n:]
+	if len(rest) > 5 && rest[:5] == ";q=0." {
+		q, rest = 0, rest[5:]
+		for weight := 100; weight > 0 && rest != "" && rest[0]-'0' <= 9; weight /= 10 {
+			q, rest = q+weight*int(rest[0]-'0'), rest[1:]
+		}
+	}
+	if n > 0 && (rest == "" || rest[0] == ',') {
+		e.Value, e.Params, e.Q, l.entries = s[:n], "", q, rest[min(1, len(rest)):]
+		return true
+	}
+	text := l.Next()
+	if text != "" {
+		*e = Parse(text)
+	}
+	return text != ""
+}
+
 // Param returns the value of the named parameter.
 func (e Entry) Param(name string) (value string, ok bool) {
 	for rest := e.Params; rest != ""; {
@@ -112,10 +141,9 @@ func cutParam(params string) (key, value, rest string) {
 // Check returns the first fault of a list whose values must pass valid.
 func Check(list string, valid func(value string) error) error {
 	l := NewList(list)
-	for entry := l.Next(); entry != ""; entry = l.Next() {
-		e := Parse(entry)
+	for e := (Entry{}); l.entry(&e); {
 		if e.Q < 0 {
-			return fmt.Errorf("%s has a bad q-value; write a number from 0 to 1, as in q=0.5", wire.Excerpt(entry))
+			return fmt.Errorf("%s has a bad q-value; write a number from 0 to 1, as in q=0.5", wire.Excerpt(e.Value+";"+e.Params))
 		}
 		if err := valid(e.Value); err != nil {
 			return err

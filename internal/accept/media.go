@@ -55,8 +55,7 @@ func Media(list string, offers ...string) int {
 		offer := Parse(trim(text))
 		q, at, closest := 0, 0, 0
 		l := NewList(list)
-		for n, entry := 0, l.Next(); entry != ""; n, entry = n+1, l.Next() {
-			e := Parse(entry)
+		for n, e := 0, (Entry{}); l.entry(&e); n++ {
 			if c := covers(e, offer); c > closest {
 				q, at, closest = e.Q, n, c
 			}
@@ -110,8 +109,8 @@ func covers(e, offer Entry) int {
 // Text reports whether a list allows any media type that text could be in.
 func Text(list string) bool {
 	l := NewList(list)
-	for entry := l.Next(); entry != ""; entry = l.Next() {
-		if e := Parse(entry); e.Q > 0 && (strings.HasPrefix(e.Value, "text/") || textual(strings.ToLower(e.Value))) {
+	for e := (Entry{}); l.entry(&e); {
+		if e.Q > 0 && (strings.HasPrefix(e.Value, "text/") || textual(strings.ToLower(e.Value))) {
 			return true
 		}
 	}
