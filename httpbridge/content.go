@@ -84,7 +84,7 @@ const (
 // A message says whether it is compressed before its content, only UTF-8 can go
 // uncompressed, and a Content-Type is no proof of that. So, with a budget for the
 // disk, text is held back until its end; the first other byte lets it stream.
-func carry(source io.ReadCloser, h http.Header, disk *wire.Budget) (body protocol.Body, err error) {
+func carry(source io.ReadCloser, h http.Header, disk *wire.Budget, tempDir string) (body protocol.Body, err error) {
 	var r io.Reader = source
 	if codings, known := contentCodings(h); known {
 		h.Del("Content-Encoding")
@@ -95,7 +95,7 @@ func carry(source io.ReadCloser, h http.Header, disk *wire.Budget) (body protoco
 		scan.limit = maxScanned
 	}
 	if err == nil {
-		body, err = gather(&wire.Gatherer{Limits: wire.Limits{MaxContentBytes: -1}.Resolved(), Disk: disk}, scan)
+		body, err = gather(&wire.Gatherer{Limits: wire.Limits{MaxContentBytes: -1, TempDir: tempDir}.Resolved(), Disk: disk}, scan)
 	}
 	if err != nil || scan.ended {
 		_ = source.Close()

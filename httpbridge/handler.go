@@ -20,8 +20,8 @@ import (
 //
 // h runs in a goroutine of its own, and its request's context ends when the peer
 // gives up or the response's body is closed. It may flush, to no effect, but not
-// hijack. Text reaches the peer uncompressed: past 1 MiB it waits in a temporary
-// file until h returns, or up to 1 GiB. Other content streams, compressed.
+// hijack. Text reaches the peer uncompressed: past 1 MiB it waits in a file in
+// [os.TempDir] until h returns. Other content, and text past 1 GiB, streams compressed.
 //
 // If h panics, or writes more or less than its Content-Length, the result is an
 // error while nothing has been sent, and after that a response that breaks off.
@@ -38,6 +38,10 @@ func newAdapter(h http.Handler, blame int) *adapter {
 }
 
 func (a *adapter) ServeJSONTP(ctx context.Context, req *protocol.Request) (*protocol.Response, error) {
+	return a.answer(ctx, req, "")
+}
+
+func (a *adapter) answer(ctx context.Context, req *protocol.Request, tempDir string) (*protocol.Response, error) {
 	if ctx.Value(http.ServerContextKey) == nil {
 		// Without a server, a ReverseProxy keeps quiet about content that broke off.
 		ctx = context.WithValue(ctx, http.ServerContextKey, &http.Server{})
@@ -56,14 +60,14 @@ func (a *adapter) ServeJSONTP(ctx context.Context, req *protocol.Request) (*prot
 	if _, compressed := codings.Compression(); compressed || gatewayed {
 		disk = nil // nobody asks whether it is text
 	}
-	resp, err := a.serve(r, disk)
+	resp, err := a.serve(r, disk, tempDir)
 	if _, chosen := errors.AsType[*protocol.Error](err); err != nil && !chosen {
 		err = &protocol.Error{Code: a.blame, Err: err}
 	}
 	return resp, err
 }
 
-func (a *adapter) serve(r *http.Request, disk *wire.Budget) (*protocol.Response, error) {
+func (a *adapter) serve(r *http.Request, disk *wire.Budget, tempDir string) (*protocol.Response, error) {
 	ctx, cancel := context.WithCancel(r.Context())
 	content, pipe := io.Pipe()
 	context.AfterFunc(ctx, func() { _ = pipe.CloseWithError(ctx.Err()) })
@@ -80,7 +84,7 @@ func (a *adapter) serve(r *http.Request, disk *wire.Budget) (*protocol.Response,
 		cancel()
 		return nil, err
 	}
-	body, err := carry(readCloser{content, func() error { cancel(); return nil }}, w.sent, disk)
+	body, err := carry(readCloser{content, func() error { cancel(); return nil }}, w.sent, disk, tempDir)
 	if err != nil {
 		return nil, err
 	}

@@ -34,6 +34,8 @@ type Proxy struct {
 	// more of a request, to begin its response, and to send more of that. Zero means
 	// one minute; negative means no limit.
 	Timeout time.Duration
+	// TempDir is the folder where long text waits. Empty means [os.TempDir].
+	TempDir string
 
 	upstream *url.URL
 	adapter  *adapter
@@ -60,7 +62,7 @@ func NewProxy(upstream string) (*Proxy, error) {
 
 // ServeJSONTP passes a request on.
 func (p *Proxy) ServeJSONTP(ctx context.Context, req *protocol.Request) (*protocol.Response, error) {
-	return p.adapter.ServeJSONTP(ctx, req)
+	return p.adapter.answer(ctx, req, p.TempDir)
 }
 
 func (p *Proxy) forward(w http.ResponseWriter, r *http.Request) {

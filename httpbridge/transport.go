@@ -86,7 +86,7 @@ func (t *Transport) convert(r *http.Request) (*protocol.Request, error) {
 		h.Set("Host", r.Host)
 	}
 	defer context.AfterFunc(r.Context(), func() { _ = content.Close() })() // ends a read that blocks
-	body, err := carry(content, h, &t.disk)
+	body, err := carry(content, h, &t.disk, cmp.Or(t.Client, &t.own).Limits.TempDir)
 	if err != nil {
 		return nil, fmt.Errorf("the request's content cannot be read: %w", err)
 	}
