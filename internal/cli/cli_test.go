@@ -19,6 +19,7 @@ func TestParse(t *testing.T) {
 		{name: "good flags let the program go on", args: []string{"--count", "3", "x"}},
 		{name: "help has the synopsis", args: []string{"--help"}, done: true, stdout: "Usage: tool [flags] FILE\n\nCounts.\n"},
 		{name: "help has flags and examples", args: []string{"-h"}, done: true, stdout: "how many\n\nExamples:\n  tool a.txt\n"},
+		{name: "help shows a switch without a value", args: []string{"-h"}, done: true, stdout: "  -h, --help        show this help"},
 		{name: "the version follows the name", args: []string{"--version"}, done: true, stdout: "tool " + cli.Version() + "\n"},
 		{name: "an unknown flag is named", args: []string{"--nope"}, code: 2, done: true, stderr: "tool: unknown flag: --nope (see tool --help)\n"},
 		{name: "a bad value is named", args: []string{"--count", "x"}, code: 2, done: true, stderr: `"--count"`},

@@ -45,6 +45,12 @@ func (c *Command) Parse(flags *pflag.FlagSet, args []string) (code int, done boo
 		return c.UsageErrorf("%v", err), true
 	}
 	if help, _ := flags.GetBool("help"); help {
+		// pflag puts "[=true|false]" after each value that it knows for a switch.
+		flags.VisitAll(func(flag *pflag.Flag) {
+			if flag.Value.Type() == "bool" {
+				flag.Value = struct{ pflag.Value }{flag.Value}
+			}
+		})
 		_, _ = fmt.Fprintf(c.Stdout, "Usage: %s [flags] %s\n\n%s\n\nFlags:\n%s\nExamples:\n%s\n",
 			c.Name, c.Operands, c.About, flags.FlagUsagesWrapped(100), c.Examples)
 		return 0, true
