@@ -34,6 +34,14 @@ func impatient() fault {
 	}}
 }
 
+// oneKilobyte is a server that gives up on a request that fills its one buffer.
+func oneKilobyte(chunk string) string {
+	if len(chunk) > 1024 {
+		return ""
+	}
+	return chunk
+}
+
 // faults has, for each case, a server that is broken in the way it looks for.
 func faults() map[string]fault {
 	noZones := reads(`Z[+-]\d{4}"`, `Z+0000"`)
@@ -194,7 +202,7 @@ func faults() map[string]fault {
 
 		"framing.no-newline":       hangsUpOn(`\}$`),
 		"framing.split":            hangsUpOn(`[^\n]$`),
-		"framing.long":             hangsUpOn(`(yarn ){1000}`),
+		"framing.long":             {request: oneKilobyte},
 		"framing.preamble":         answers("\ufeff", 400),
 		"framing.strict-line":      writes(`\}\n`, ",}\n"),
 		"framing.broken":           writes(`(?s).*"code":400.*`, ""),

@@ -39,7 +39,7 @@ func scripted(t *testing.T, responses ...string) (*client.Client, <-chan string)
 				return
 			}
 			requests <- lines.Text()
-			io.WriteString(conn, response)
+			_, _ = io.WriteString(conn, response)
 		}
 	})
 	c := &client.Client{BaseURL: "jsontp://" + addr, ExpectContinueTimeout: time.Minute}

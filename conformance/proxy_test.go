@@ -37,7 +37,7 @@ func listen(t *testing.T, serve func(net.Conn)) string {
 		}
 	})
 	t.Cleanup(func() {
-		listener.Close()
+		_ = listener.Close()
 		group.Wait()
 	})
 	return listener.Addr().String()
@@ -78,8 +78,8 @@ func (f fault) inFrontOf(t *testing.T, upstream string) string {
 				break
 			}
 		}
-		client.Close()
-		server.Close()
+		_ = client.Close()
+		_ = server.Close()
 		group.Wait()
 	})
 }
@@ -92,21 +92,21 @@ func (f fault) forward(client net.Conn, server *net.TCPConn, requests *atomic.Po
 			return
 		}
 		if f.deaf {
-			client.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
+			_ = client.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
 			if _, err := client.Read(buf[n:]); errors.Is(err, io.EOF) {
 				return
 			}
-			client.SetReadDeadline(time.Time{})
+			_ = client.SetReadDeadline(time.Time{})
 		}
 		chunk := string(buf[:n])
 		requests.Store(new(*requests.Load() + chunk))
 		if f.request != nil {
 			if chunk = f.request(chunk); chunk == "" {
-				client.Close()
+				_ = client.Close()
 				return
 			}
 		}
-		server.Write([]byte(chunk))
+		_, _ = server.Write([]byte(chunk))
 	}
 }
 

@@ -21,10 +21,10 @@ import (
 func canned(t *testing.T, response string) string {
 	t.Helper()
 	return listen(t, func(conn net.Conn) {
-		bufio.NewReader(conn).ReadByte()
-		io.WriteString(conn, response)
-		conn.(*net.TCPConn).CloseWrite()
-		io.Copy(io.Discard, conn)
+		_, _ = bufio.NewReader(conn).ReadByte()
+		_, _ = io.WriteString(conn, response)
+		_ = conn.(*net.TCPConn).CloseWrite()
+		_, _ = io.Copy(io.Discard, conn)
 	})
 }
 
@@ -52,7 +52,7 @@ func TestServerThatAlwaysSays200Fails(t *testing.T) {
 
 func TestServerThatHangsIsJudged(t *testing.T) {
 	t.Parallel()
-	addr := listen(t, func(conn net.Conn) { io.Copy(io.Discard, conn) })
+	addr := listen(t, func(conn net.Conn) { _, _ = io.Copy(io.Discard, conn) })
 	report := run(t, addr, conformance.Config{Writable: "/scratch", Timeout: 500 * time.Millisecond})
 	for _, r := range report.Results {
 		if r.Outcome == conformance.Passed {

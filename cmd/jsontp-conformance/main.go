@@ -50,7 +50,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	junit := flags.String("junit", "", "also write the report to `FILE` as JUnit XML")
 	verbose := flags.BoolP("verbose", "v", false, "also list the cases that pass")
 	list := flags.Bool("list", false, "list the cases and exit")
-	flags.DurationVar(&config.Timeout, "timeout", 3*time.Second, "how long to wait for each response")
+	flags.DurationVar(&config.Timeout, "timeout", 3*time.Second, "wait this `DURATION` for each response")
 	tokenFile := flags.String("token-file", "", "send the token in `FILE` (default: $JSONTP_TOKEN)")
 	cacert := flags.String("cacert", "", "trust the PEM certificates in `FILE` for jsontps://")
 	if code, done := cmd.Parse(flags, args); done {

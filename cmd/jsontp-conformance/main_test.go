@@ -28,7 +28,7 @@ func listen(t *testing.T, addr string) net.Listener {
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { listener.Close() })
+	t.Cleanup(func() { _ = listener.Close() })
 	return listener
 }
 
@@ -44,9 +44,9 @@ func yesServer(t *testing.T) string {
 			}
 			go func() {
 				defer conn.Close()
-				io.WriteString(conn, "{\"status\":{\"code\":200},\"note\":\"\u009b2J\u202e\x7f]]><b>\"}")
-				conn.(*net.TCPConn).CloseWrite()
-				io.Copy(io.Discard, conn)
+				_, _ = io.WriteString(conn, "{\"status\":{\"code\":200},\"note\":\"\u009b2J\u202e\x7f]]><b>\"}")
+				_ = conn.(*net.TCPConn).CloseWrite()
+				_, _ = io.Copy(io.Discard, conn)
 			}()
 		}
 	}()
@@ -67,7 +67,7 @@ func TestScripts(t *testing.T) {
 	certified := httptest.NewTLSServer(nil) // only for its certificate
 	certified.Close()
 	srv := &server.Server{Handler: mux, TLSConfig: certified.TLS}
-	t.Cleanup(func() { srv.Close() })
+	t.Cleanup(func() { _ = srv.Close() })
 
 	dir := t.TempDir()
 	ca := filepath.Join(dir, "ca.pem")
