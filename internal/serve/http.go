@@ -4,46 +4,21 @@ import (
 	"context"
 	"net"
 	"net/http"
-	"net/netip"
-	"net/url"
-	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/go-jsontp/jsontp/httpbridge"
-	"github.com/go-jsontp/jsontp/protocol"
 )
 
 // httpServer returns the server of --http.
 func (p *process) httpServer() *http.Server {
 	hs := httpbridge.NewGateway(&p.Server).HTTPServer()
 	hs.ErrorLog = httpLog(p.log)
-	if p.Write && p.Token == "" && !strings.HasPrefix(p.HTTP, "unix:") {
-		hs.Handler = p.knownHostsOnly(hs.Handler)
-	}
 	if p.Server.MaxConnAge > 0 {
 		retireAfter(hs, p.Server.MaxConnAge)
 	}
 	dropUnusedOnShutdown(hs)
 	return hs
-}
-
-// knownHostsOnly protects a server that trusts loopback. Any web page can point its
-// own name at 127.0.0.1, and then write as if it were the server's own.
-func (p *process) knownHostsOnly(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		host := (&url.URL{Host: strings.ToLower(r.Host)}).Hostname()
-		_, notIP := netip.ParseAddr(host)
-		named := slices.ContainsFunc(p.Server.Hosts, func(name string) bool { return strings.EqualFold(name, host) })
-		if !needsWrite(r.Method) || notIP == nil || named || host == "" || strings.HasSuffix("."+host, ".localhost") {
-			next.ServeHTTP(w, r)
-			return
-		}
-		status := protocol.Status{Code: 403, HumanMessage: "a write under this host name needs a server started with a token, or with --host for the name"}
-		p.Server.OnRefusal(&protocol.Request{Method: r.Method, Resource: r.URL.EscapedPath(), RemoteAddr: r.RemoteAddr}, status)
-		http.Error(w, status.HumanMessage, status.Code)
-	})
 }
 
 // retireAfter makes the next response of an older connection its last.
