@@ -60,7 +60,7 @@ func addFlags(f *pflag.FlagSet, o *fetch.Options) (showError *bool) {
 	f.FuncP("max-time", "m", "give up after this many `SECONDS` in all, such as 2.5", seconds(&o.MaxTime))
 	f.Func("connect-timeout", "give up connecting after this many `SECONDS` (default 30)", seconds(&o.ConnectTimeout))
 	o.Limits.MaxContentBytes = 4 << 30
-	f.Func("max-content", "refuse content past this `SIZE`, such as 10MiB (default 4GiB)", func(s string) (err error) {
+	f.Func("max-content", "refuse content past this `SIZE`, such as 10MiB or none (default 4GiB)", func(s string) (err error) {
 		o.Limits.MaxContentBytes, err = parseSize(s)
 		return err
 	})

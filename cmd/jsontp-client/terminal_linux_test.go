@@ -78,7 +78,8 @@ func TestInterruptLeavesTheOldFile(t *testing.T) {
 	cmd.Stderr = terminal
 	must(0, cmd.Start())
 	_ = terminal.Close()
-	for shown := bufio.NewReader(screen); !strings.Contains(must(shown.ReadString('\r')), "Receiving"); {
+	for shown, line := bufio.NewReader(screen), ""; !strings.Contains(line, "Receiving"); {
+		line = must(shown.ReadString('\r'))
 	}
 	if files := must(os.ReadDir(dir)); len(files) != 2 {
 		t.Errorf("during the download the folder holds %v; want the file and its successor", files)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -171,5 +172,5 @@ func isFiller(word string) bool {
 			return true
 		}
 	}
-	return strings.Contains(" t at of st nd rd th ", " "+word+" ")
+	return slices.Contains([]string{"t", "at", "of", "st", "nd", "rd", "th"}, word)
 }

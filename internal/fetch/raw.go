@@ -93,6 +93,7 @@ type rawConn struct {
 	net.Conn
 	responses *protocol.Reader
 	patience  time.Duration
+	written   chan struct{} // closed when the latest message has left
 }
 
 func (c *rawConn) extend(patience time.Duration) {
@@ -111,9 +112,13 @@ func (c *rawConn) Read(p []byte) (int, error) {
 // exchange reads while it writes, so that an early refusal is seen.
 func (c *rawConn) exchange(m message, patience time.Duration) (*protocol.Response, error) {
 	c.patience = patience
-	written := make(chan struct{})
+	before, written := c.written, make(chan struct{})
+	c.written = written
 	go func() {
 		defer close(written)
+		if before != nil {
+			<-before // A server may answer before it has read all.
+		}
 		c.write(m, patience)
 	}()
 	resp, err := c.responses.ReadResponse()
@@ -125,8 +130,6 @@ func (c *rawConn) exchange(m message, patience time.Duration) (*protocol.Respons
 		return nil, fmt.Errorf("the server was silent for %v", patience)
 	case errors.Is(err, io.EOF):
 		return nil, errors.New("the server closed the connection without a response")
-	case err == nil && resp.Status.Code < 400:
-		<-written // before the next message
 	}
 	return resp, err
 }
