@@ -135,7 +135,7 @@ func fetch(t testing.TB, c *http.Client, method, url string, body io.Reader, hea
 	r := must(http.NewRequestWithContext(t.Context(), method, url, body))
 	r.Header = lines(headers...)
 	r.Host = r.Header.Get("Host")
-	return read(c.Do(r)) //nolint:bodyclose // read closes it
+	return read(c.Do(r))
 }
 
 func read(resp *http.Response, err error) reply {
@@ -157,5 +157,5 @@ func dial(t testing.TB, ts *httptest.Server, request string) net.Conn {
 }
 
 func firstReply(c net.Conn) reply {
-	return read(http.ReadResponse(bufio.NewReader(c), nil)) //nolint:bodyclose // read closes it
+	return read(http.ReadResponse(bufio.NewReader(c), nil))
 }

@@ -128,7 +128,7 @@ func (s *textScanner) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	n, err := s.src.Read(p[:min(int64(len(p)), s.limit-s.n)])
-	s.n, s.ended = s.n+int64(n), err == io.EOF //nolint:errorlint // a wrapped EOF is a failure
+	s.n, s.ended = s.n+int64(n), err == io.EOF
 	if s.limit > inMemory && !s.continuesText(p[:n]) {
 		s.limit = inMemory
 	}

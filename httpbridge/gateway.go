@@ -7,10 +7,8 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"net"
 	"net/http"
 	"runtime/debug"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -63,31 +61,6 @@ func NewGateway(srv *server.Server) *Gateway {
 	return g
 }
 
-// HTTPServer returns a new server for g, with the settings that a handler cannot
-// apply: the time and the size of a request's headers, IdleTimeout, MaxConns and a
-// copy of TLSConfig. The caller gives it an address or a listener, and shuts it
-// down beside the jsontp server.
-func (g *Gateway) HTTPServer() *http.Server {
-	var conns atomic.Int64
-	maxConns := int64(wire.Limit(g.server.MaxConns, 16384, math.MaxInt))
-	errorLog, _ := zap.NewStdLogAt(g.log, zap.DebugLevel) // the level is valid
-	return &http.Server{
-		Handler:           g,
-		TLSConfig:         g.server.TLSConfig.Clone(),
-		ReadHeaderTimeout: g.stall,
-		IdleTimeout:       wire.Limit(g.server.IdleTimeout, 2*time.Minute, -1),
-		MaxHeaderBytes:    g.limits.MaxHeaderBytes,
-		ErrorLog:          errorLog,
-		ConnState: func(c net.Conn, state http.ConnState) {
-			if state == http.StateNew && conns.Add(1) > maxConns {
-				_ = c.Close()
-			} else if state == http.StateClosed || state == http.StateHijacked {
-				conns.Add(-1)
-			}
-		},
-	}
-}
-
 // An exchange is one request to a Gateway.
 type exchange struct {
 	*Gateway
@@ -108,10 +81,18 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if resp.Status.Code >= 400 {
 		defer x.asked.Body.Close()
 	}
-	if err := x.respond(ctx, resp); err != nil {
+	// A response that cannot be sent gives way to the reason, and that to a bare 500.
+	for try := 0; ; try++ {
+		err := x.respond(ctx, resp)
+		if err == nil {
+			return
+		}
 		resp = x.failure(fmt.Errorf("the response cannot be sent: %w", err))
-		if x.started || x.respond(ctx, resp) != nil && (x.started || x.respond(ctx, protocol.NewResponse(500, protocol.Body{})) != nil) {
+		if x.started || try == 2 {
 			x.abort()
+		}
+		if try == 1 {
+			resp = protocol.NewResponse(500, protocol.Body{})
 		}
 	}
 }

@@ -98,6 +98,16 @@ func TestGatewaySettings(t *testing.T) {
 	equal(t, "Expect", fetch(t, ts.Client(), "PUT", ts.URL, once("x"), "Expect: 100-continue").code, 417)
 }
 
+func TestHTTPServerEndsConnections(t *testing.T) {
+	ts := gateway(t, &server.Server{Handler: echo, StallTimeout: -1, MaxConnAge: time.Nanosecond})
+	unused := dial(t, ts, "")
+	contains(t, "an old connection's response", string(must(io.ReadAll(dial(t, ts, "GET / HTTP/1.1\r\nHost: x\r\n\r\n")))), "Connection: close")
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	_ = ts.Config.Shutdown(ended) // it returns at once, so only the hook can close a new connection
+	equal(t, "what an unused connection gets", string(must(io.ReadAll(unused))), "")
+}
+
 func TestGatewayToken(t *testing.T) {
 	app := httpbridge.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.Header.Get("Authorization")) }))
 	refused := make(chan int, 2)
@@ -249,6 +259,16 @@ func TestGatewayBreaksOffWithItsContent(t *testing.T) {
 			t.Errorf("%q got %d bytes as if they were all", request, len(r.content))
 		}
 	}
+}
+
+func TestGatewayServesAPeerThatHalfCloses(t *testing.T) {
+	h := protocol.HandlerFunc(func(ctx context.Context, _ *protocol.Request) (*protocol.Response, error) {
+		<-ctx.Done() // net/http takes the half-close for leaving
+		return protocol.NewResponse(200, protocol.Stream(strings.NewReader(binary(4*mib)))), nil
+	})
+	c := dial(t, gateway(t, &server.Server{Handler: h}), "GET / HTTP/1.0\r\n\r\n")
+	_ = c.(*net.TCPConn).CloseWrite()
+	equal(t, "content", firstReply(c).content, binary(4*mib))
 }
 
 func TestGatewayOverTLS(t *testing.T) {

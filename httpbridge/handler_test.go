@@ -157,7 +157,7 @@ func TestCancellationPassesThrough(t *testing.T) {
 		for url, c := range map[string]*http.Client{front.URL: front.Client(), ts.URL: {Transport: &httpbridge.Transport{}}} {
 			ctx, cancel := context.WithCancel(t.Context())
 			go func() { <-began; cancel() }()
-			contains(t, "error", fmt.Sprint(read(c.Do(must(http.NewRequestWithContext(ctx, "GET", url, nil)))).err), "context canceled") //nolint:bodyclose // read closes it
+			contains(t, "error", fmt.Sprint(read(c.Do(must(http.NewRequestWithContext(ctx, "GET", url, nil)))).err), "context canceled")
 			await(t, ended)
 		}
 	})

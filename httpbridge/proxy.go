@@ -105,7 +105,7 @@ func (p *Proxy) forward(w http.ResponseWriter, r *http.Request) {
 				watchdog.Reset(timeout)
 				defer watchdog.Stop() // a slow peer is not the upstream's fault
 				n, err := download.Read(b)
-				if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a failure
+				if err != nil && err != io.EOF {
 					fail(err)
 				}
 				return n, err

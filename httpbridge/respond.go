@@ -34,9 +34,11 @@ func (x *exchange) respond(ctx context.Context, resp *protocol.Response) (err er
 		return err
 	}
 	h, body := responseToHTTP(resp, x.r.TLS != nil)
-	defer context.AfterFunc(ctx, func() { _ = body.Close() })() // ends a read that blocks
 	size, content := body.Len(), body.Reader()
 	defer content.Close()
+	if size < 0 { // a stream may block; a file still goes to a peer that has half-closed
+		defer context.AfterFunc(ctx, func() { _ = body.Close() })()
+	}
 	var head bytes.Buffer
 	if _, err := head.ReadFrom(io.LimitReader(content, headSize)); err != nil {
 		return err
@@ -57,6 +59,9 @@ func (x *exchange) respond(ctx context.Context, resp *protocol.Response) (err er
 			lines = append(x.w.Header()[name], lines...)
 		}
 		x.w.Header()[name] = lines
+	}
+	if retired(ctx) {
+		x.w.Header().Set("Connection", "close")
 	}
 	x.started = true
 	x.w.WriteHeader(resp.Status.Code)
@@ -149,13 +154,7 @@ func (x *exchange) Write(p []byte) (n int, err error) {
 func (x *exchange) abort() {
 	if !x.r.ProtoAtLeast(1, 1) {
 		if c, _, err := x.control.Hijack(); err == nil {
-			for {
-				wrapper, ok := c.(interface{ NetConn() net.Conn })
-				if !ok {
-					break
-				}
-				c = wrapper.NetConn()
-			}
+			c = transportOf(c)
 			if tcp, ok := c.(*net.TCPConn); ok {
 				_ = tcp.SetLinger(0)
 			}

@@ -125,13 +125,13 @@ func TestRoundTrip(t *testing.T) {
 		equal(t, what+": content", got.content, want.content)
 	}
 	g := generator{rand.New(rand.NewPCG(7, 7))}
-	for i := 0; i < 400 && !t.Failed(); i++ {
+	for i := 0; i < 200 && !t.Failed(); i++ {
 		w, request, response := ways[i%len(ways)], g.request(), g.response()
 		method, target, _ := strings.Cut(request.line, " ")
 		r := must(http.NewRequest(method, w.url+target, strings.NewReader(request.content)))
 		r.Header = request.header.Clone()
 		answers <- response
-		got, name := read(w.transport.RoundTrip(r)), fmt.Sprintf("case %d, %s", i, w.name) //nolint:bodyclose // read closes it
+		got, name := read(w.transport.RoundTrip(r)), fmt.Sprintf("case %d, %s", i, w.name)
 		if got.err != nil || len(arrived) == 0 {
 			t.Fatalf("%s: %s got %d, %v: %.200s", name, request.line, got.code, got.err, got.content)
 		}

@@ -54,12 +54,12 @@ func TestTransport(t *testing.T) {
 
 	short := must(http.NewRequest("PUT", ts.URL+"/echo", once("half")))
 	short.ContentLength = 8
-	contains(t, "short content", fmt.Sprint(read(c.Do(short)).err), "ContentLength of 8") //nolint:bodyclose // read closes it
+	contains(t, "short content", fmt.Sprint(read(c.Do(short)).err), "ContentLength of 8")
 
 	blocked, upload := io.Pipe()
 	ctx, cancel := context.WithCancel(t.Context())
 	go func() { _, _ = upload.Write([]byte("x")); cancel() }()
-	r := read(c.Do(must(http.NewRequestWithContext(ctx, "PUT", ts.URL+"/echo", blocked)))) //nolint:bodyclose // read closes it
+	r := read(c.Do(must(http.NewRequestWithContext(ctx, "PUT", ts.URL+"/echo", blocked))))
 	contains(t, "content that blocks", fmt.Sprint(r.err), "context canceled")
 }
 
