@@ -40,7 +40,7 @@ func (p *process) proxy() (protocol.Handler, error) {
 		if err != nil {
 			return nil, usagef("--proxy: %w", err)
 		}
-		bridge.Timeout, bridge.Transport.TLSClientConfig = timeout, secure
+		bridge.Timeout, bridge.TempDir, bridge.Transport.TLSClientConfig = timeout, p.Server.Limits.TempDir, secure
 		g.upstream = bridge
 		return g, nil
 	}

@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/go-jsontp/jsontp/httpbridge"
 	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/middleware"
@@ -94,7 +95,9 @@ func (p *process) prepare() (err error) {
 	p.install(h)
 	err = p.add(&p.Server, "--listen", p.Listen, "jsontp", secure)
 	if err == nil && p.HTTP != "" {
-		err = p.add(p.httpServer(), "--http", p.HTTP, "http", secure)
+		gateway := httpbridge.NewGateway(&p.Server).HTTPServer()
+		gateway.ErrorLog = httpLog(p.log)
+		err = p.add(gateway, "--http", p.HTTP, "http", secure)
 	}
 	if err == nil && p.Admin != "" {
 		err = p.add(p.adminServer(), "--admin", p.Admin, "http", nil)

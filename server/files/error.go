@@ -19,6 +19,8 @@ type obstacle struct {
 
 func (o obstacle) Error() string { return o.reason }
 
+func isObstacle(err error) bool { return errors.As(err, new(obstacle)) }
+
 var (
 	errSlash     = obstacle{400, "a name cannot hold an escaped slash; write / between folders"}
 	errBadName   = obstacle{400, "the server's disk cannot hold that name; choose a shorter or plainer one"}

@@ -18,6 +18,10 @@
 // Each name can be put after the folder's path as it is: "%", "?", "#" and bytes
 // that are not UTF-8 are escaped in it, and that of a folder ends in a slash.
 //
+// A browser that loads an index.html without its folder's trailing slash is
+// redirected, so that relative links work. The root of a mount is the exception:
+// link to it with the slash.
+//
 // These are neither listed, served nor written: pipes, sockets and devices; links
 // that are absolute or lead out of the folder; names with a control character; the
 // temporary files of uploads; and, unless [Options] asks for them, names that start

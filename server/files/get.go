@@ -3,7 +3,6 @@ package files
 import (
 	"bytes"
 	"context"
-	"errors"
 	"io"
 	"io/fs"
 	"net/url"
@@ -41,7 +40,7 @@ func (t tree) read(req *protocol.Request) (*protocol.Response, error) {
 		return nil, errSpecial
 	}
 	index, err := t.resolve(at.found, indexName)
-	if _, blocked := errors.AsType[obstacle](err); err != nil && !blocked {
+	if err != nil && !isObstacle(err) {
 		return nil, err
 	}
 	if err != nil || !index.exists() || !index.info.Mode().IsRegular() {

@@ -3,12 +3,14 @@ package files_test
 import (
 	"html"
 	"io/fs"
+	"maps"
 	"net/url"
 	"os"
 	"path/filepath"
 	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -200,6 +202,16 @@ func TestAnyFS(t *testing.T) {
 				t.Errorf("allowed-methods = %s", got)
 			}
 		})
+	}
+}
+
+func TestLargeListingIsWholeAndSorted(t *testing.T) {
+	entries := map[string]string{}
+	for i := range 600 {
+		entries[strconv.Itoa(i)] = ""
+	}
+	if got := newSite(t, files.Options{}, entries).names(t, "/"); !slices.Equal(got, slices.Sorted(maps.Keys(entries))) {
+		t.Errorf("%d names are listed, starting %q", len(got), got[:min(5, len(got))])
 	}
 }
 

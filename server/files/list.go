@@ -1,19 +1,17 @@
 package files
 
 import (
-	"encoding/json"
-	"fmt"
-	"html"
 	"io/fs"
 	"net/url"
-	"path"
+	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/go-jsontp/jsontp/internal/resource"
+	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 	"github.com/go-jsontp/jsontp/server"
 )
@@ -23,14 +21,16 @@ const (
 	htmlListing = "text/html; charset=utf-8"
 )
 
-// An entry is a name in a listing, with the facts of what it leads to.
+// An entry is a name in a listing, with the facts of what it leads to. It is far
+// smaller than an fs.FileInfo, which counts in a folder of many thousands.
 type entry struct {
-	name string
-	info fs.FileInfo
+	name     string
+	size     int64 // negative for a folder
+	modified time.Time
 }
 
 func (e entry) slash() string {
-	if e.info.IsDir() {
+	if e.size < 0 {
 		return "/"
 	}
 	return ""
@@ -48,14 +48,14 @@ func (t tree) list(req *protocol.Request, dir place) (*protocol.Response, error)
 	var text string
 	if form == htmlListing {
 		text = listHTML(req, entries)
-	} else if text, err = listJSON(entries); err != nil {
-		return nil, err
+	} else {
+		text = listJSON(entries)
 	}
 	// A folder's own time misses a file that grew in place.
 	modified := dir.info.ModTime()
 	for _, e := range entries {
-		if e.info.ModTime().After(modified) {
-			modified = e.info.ModTime()
+		if e.modified.After(modified) {
+			modified = e.modified
 		}
 	}
 	resp := protocol.NewResponse(200, protocol.Text(text))
@@ -68,28 +68,42 @@ func (t tree) list(req *protocol.Request, dir place) (*protocol.Response, error)
 
 // entries returns what can be fetched from a folder, sorted by name.
 func (t tree) entries(dir string) ([]entry, error) {
-	all, err := fs.ReadDir(t.fsys, dir)
-	if err != nil {
-		return nil, err
-	}
-	entries := make([]entry, 0, len(all))
-	for _, d := range all {
-		if t.check(d.Name()) != nil || resource.Check("/"+escape(d.Name())) != nil {
-			continue
+	var entries []entry
+	for d, err := range children(t.fsys, dir) {
+		if err != nil {
+			return nil, err
 		}
-		info, err := d.Info()
-		if err == nil && isLink(info) {
-			var at place
-			if at, err = t.resolve(dir, d.Name()); !at.exists() {
-				continue
-			}
-			info = at.info
-		}
-		if err == nil && (info.IsDir() || info.Mode().IsRegular()) {
-			entries = append(entries, entry{d.Name(), info})
+		if e, err := t.describe(dir, d); err == nil {
+			entries = append(entries, e)
+		} else if !isObstacle(err) && !isAny(err, fs.ErrNotExist, fs.ErrPermission, fs.ErrInvalid, syscall.ENAMETOOLONG) {
+			return nil, err
 		}
 	}
+	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.name, b.name) })
 	return entries, nil
+}
+
+func (t tree) describe(dir string, d fs.DirEntry) (entry, error) {
+	if t.check(d.Name()) != nil || resource.Check("/"+escape(d.Name())) != nil {
+		return entry{}, errBadName
+	}
+	info, err := d.Info()
+	if err == nil && isLink(info) {
+		var at place
+		if at, err = t.resolve(dir, d.Name()); !at.exists() {
+			err = fs.ErrNotExist
+		}
+		info = at.info
+	}
+	switch {
+	case err != nil:
+		return entry{}, err
+	case info.IsDir():
+		return entry{d.Name(), -1, info.ModTime()}, nil
+	case info.Mode().IsRegular():
+		return entry{d.Name(), max(0, info.Size()), info.ModTime()}, nil
+	}
+	return entry{}, errSpecial
 }
 
 // escape returns a name as a segment of a resource, changed no more than it must be.
@@ -112,24 +126,22 @@ func escapeFunc(s string, chosen func(rune) bool) string {
 	return b.String()
 }
 
-func listJSON(entries []entry) (string, error) {
-	type row struct {
-		Name     string `json:"name"`
-		Size     *int64 `json:"size,omitempty"`
-		Modified string `json:"modified,omitempty"`
-	}
-	rows := make([]row, len(entries))
+func listJSON(entries []entry) string {
+	b := append(make([]byte, 0, 96*(1+len(entries))), `{"entries":[`...)
 	for i, e := range entries {
-		rows[i] = row{Name: escape(e.name) + e.slash(), Modified: format(e.info.ModTime(), protocol.TimeFormat)}
-		if !e.info.IsDir() {
-			rows[i].Size = new(e.info.Size())
+		if i > 0 {
+			b = append(b, ',')
 		}
+		b = wire.AppendQuoted(append(b, `{"name":`...), escape(e.name)+e.slash())
+		if e.size >= 0 {
+			b = strconv.AppendInt(append(b, `,"size":`...), e.size, 10)
+		}
+		if dated(e.modified) {
+			b = wire.AppendQuoted(append(b, `,"modified":`...), format(e.modified, protocol.TimeFormat))
+		}
+		b = append(b, '}')
 	}
-	var b strings.Builder
-	encoder := json.NewEncoder(&b)
-	encoder.SetEscapeHTML(false)
-	err := encoder.Encode(map[string][]row{"entries": rows})
-	return b.String(), err
+	return string(append(b, "]}\n"...))
 }
 
 func format(t time.Time, layout string) string {
@@ -137,53 +149,4 @@ func format(t time.Time, layout string) string {
 		return ""
 	}
 	return t.UTC().Format(layout)
-}
-
-const (
-	pageHead = `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Index of %[1]s</title>
-<style>
-:root { color-scheme: light dark; font-family: system-ui, sans-serif }
-th, td { padding: .2em 2em .2em 0; text-align: left; white-space: pre-wrap }
-tr > :nth-child(2) { text-align: right }
-</style>
-<h1>Index of %[1]s</h1>
-<table>
-<tr><th>Name<th>Bytes<th>Modified (UTC)
-`
-	pageRow = "<tr><td><a href=\"%s\">%s</a><td>%s<td>%s</tr>\n"
-	// Below a mount, "/prefix" and "/prefix/" both arrive as "/". Only the browser
-	// knows which of them its relative links start from.
-	pageSlash = `<script>location.pathname.endsWith("/") || location.replace(location.origin + location.pathname + "/" + location.search)</script>` + "\n"
-)
-
-func listHTML(req *protocol.Request, entries []entry) string {
-	var b strings.Builder
-	base, title := linkBase(req), path.Clean(req.Path())
-	fmt.Fprintf(&b, pageHead, asText(title))
-	if title != "/" {
-		fmt.Fprintf(&b, pageRow, html.EscapeString(base+"../"), "../", "", "")
-	}
-	for _, e := range entries {
-		size := ""
-		if !e.info.IsDir() {
-			size = strconv.FormatInt(e.info.Size(), 10)
-		}
-		link := base + url.PathEscape(e.name) + e.slash()
-		fmt.Fprintf(&b, pageRow, html.EscapeString(link), asText(e.name)+e.slash(), size, format(e.info.ModTime(), time.DateTime))
-	}
-	b.WriteString("</table>\n")
-	if title == "/" {
-		b.WriteString(pageSlash)
-	}
-	return b.String()
-}
-
-// asText returns a name as HTML text that cannot pose as another by turning its
-// letters around.
-func asText(name string) string {
-	return html.EscapeString(escapeFunc(name, func(r rune) bool { return unicode.Is(unicode.Bidi_Control, r) }))
 }

@@ -65,20 +65,13 @@ func (s *store) startSweep() {
 // sweepFolder removes the leftovers in one folder, and returns the folders in it
 // that can be written to.
 func (s *store) sweepFolder(name string) (below []string) {
-	dir, err := s.root.OpenFile(name, os.O_RDONLY|noWait, 0)
-	if err != nil {
-		return nil
-	}
-	defer dir.Close()
-	for err == nil {
-		var entries []fs.DirEntry
-		entries, err = dir.ReadDir(1024)
-		for _, e := range entries {
-			if e.IsDir() && s.check(e.Name()) == nil {
-				below = append(below, path.Join(name, e.Name()))
-			} else if e.Type().IsRegular() && strings.HasPrefix(e.Name(), tempPrefix) {
-				s.removeIfLeftover(path.Join(name, e.Name()))
-			}
+	for e, err := range children(s.fsys, name) {
+		switch {
+		case err != nil:
+		case e.IsDir() && s.check(e.Name()) == nil:
+			below = append(below, path.Join(name, e.Name()))
+		case e.Type().IsRegular() && strings.HasPrefix(e.Name(), tempPrefix):
+			s.removeIfLeftover(path.Join(name, e.Name()))
 		}
 	}
 	return below

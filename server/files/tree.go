@@ -2,7 +2,9 @@ package files
 
 import (
 	"errors"
+	"io"
 	"io/fs"
+	"iter"
 	"os"
 	"path"
 	"path/filepath"
@@ -136,6 +138,32 @@ func (t tree) check(name string) error {
 		return errHidden
 	}
 	return nil
+}
+
+// children yields what is in a folder, in no order, and reads only a little ahead.
+func children(fsys fs.FS, name string) iter.Seq2[fs.DirEntry, error] {
+	return func(yield func(fs.DirEntry, error) bool) {
+		f, err := fsys.Open(name)
+		if err == nil {
+			defer f.Close()
+		}
+		for dir, batched := f.(fs.ReadDirFile); err == nil; {
+			var batch []fs.DirEntry
+			if batched {
+				batch, err = dir.ReadDir(256)
+			} else if batch, err = fs.ReadDir(fsys, name); err == nil {
+				err = io.EOF
+			}
+			for _, d := range batch {
+				if !yield(d, nil) {
+					return
+				}
+			}
+		}
+		if !errors.Is(err, io.EOF) {
+			yield(nil, err)
+		}
+	}
 }
 
 // A rootFS is [os.Root.FS], except that it takes names that are not UTF-8, and does
