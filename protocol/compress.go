@@ -19,13 +19,19 @@ import (
 // is what the request allows, and mayRefuse says that it has changed nothing.
 func (w *Writer) writeBody(b Body, accepted *accept.Codings, mayRefuse bool) error {
 	o := w.out
-	if b.extra == nil && (accepted == nil || accepted == &anyCoding) && utf8.ValidString(b.content) {
-		// The encoding goes first, so that a reader knows which limit applies.
-		o.Buf = append(o.Buf, `},"body":{"encoding":"identity","content":"`...)
-		if err := o.WriteEscaped(b.content); err != nil {
-			return err
-		}
-	} else if err := w.writeContent(b, accepted, mayRefuse); err != nil {
+	// The encoding goes first, so that a reader knows which limit applies.
+	const identity = `},"body":{"encoding":"identity","content":"`
+	var err error
+	switch simple := b.extra == nil && (accepted == nil || accepted == &anyCoding); {
+	case simple && len(b.content) <= 64 && wire.IsPlain(b.content):
+		o.Buf = append(append(o.Buf, identity...), b.content...)
+	case simple && utf8.ValidString(b.content):
+		o.Buf = append(o.Buf, identity...)
+		err = o.WriteEscaped(b.content)
+	default:
+		err = w.writeContent(b, accepted, mayRefuse)
+	}
+	if err != nil {
 		return o.Abort(err)
 	}
 	o.Buf = append(o.Buf, `"}}`...)

@@ -15,8 +15,9 @@ func (r *Reader) request(f *wire.Frame) (*Request, error) {
 	if err := checkEnvelope(f, `"request"`); err != nil {
 		return nil, err
 	}
-	if err := require(f, wire.Type, wire.Resource, wire.Method, wire.Headers, wire.Body); err != nil {
-		return nil, err
+	if !f.Starts(wire.Type, '"') || !f.Starts(wire.Resource, '"') || !f.Starts(wire.Method, '"') ||
+		!f.Starts(wire.Headers, '{') || !f.Starts(wire.Body, '{') {
+		return nil, require(f, wire.Type, wire.Resource, wire.Method, wire.Headers, wire.Body)
 	}
 	target := f.Unquote(f.Value(wire.Resource))
 	if err := resource.Check(target); err != nil {
@@ -134,7 +135,7 @@ func checkDistinct(f *wire.Frame, part wire.Key) error {
 // require checks that each key is there, with an object or a string as it must.
 func require(f *wire.Frame, keys ...wire.Key) error {
 	for _, k := range keys {
-		if value := f.Value(k); value == "" || value[0] != '"' && k > wire.Status || value[0] != '{' && k <= wire.Status {
+		if k > wire.Status && !f.Starts(k, '"') || k <= wire.Status && !f.Starts(k, '{') {
 			return missing(f, k)
 		}
 	}

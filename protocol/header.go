@@ -20,6 +20,10 @@ import (
 type Header struct {
 	members members
 	known   headerSet // which headers with rules are there
+
+	// Where the text of accept and accept-language starts, if they were received as
+	// strings without escapes. Most requests have both, and a mux reads both.
+	accept, language uint16
 }
 
 // value returns the JSON value of a header, or "".
@@ -35,7 +39,9 @@ func (h Header) value(name string) string {
 }
 
 // Has reports whether the header is there.
-func (h Header) Has(name string) bool {
+func (h Header) Has(name string) bool { return h.members != "" && h.has(name) }
+
+func (h Header) has(name string) bool {
 	if bit := knownHeader(name); bit != 0 {
 		return h.known&bit != 0
 	}
@@ -44,7 +50,22 @@ func (h Header) Has(name string) bool {
 
 // Get returns the text of a header that is a string, the JSON of any other, and
 // "" if there is none.
-func (h Header) Get(name string) string { return text(h.value(name)) }
+func (h Header) Get(name string) string {
+	var at uint16
+	switch name {
+	case "accept":
+		at = h.accept
+	case "accept-language":
+		at = h.language
+	}
+	if h.members == "" {
+		return ""
+	} else if at == 0 {
+		return text(h.value(name))
+	}
+	rest := string(h.members[at:])
+	return rest[:strings.IndexByte(rest, '"')]
+}
 
 func text(value string) string {
 	if value != "" && value[0] == '"' {
@@ -75,7 +96,7 @@ func (h *Header) Set(name, value string) { h.set(name, quote(value)) }
 
 func (h *Header) set(name, value string) {
 	name = lower(name)
-	h.members, h.known = h.members.with(name, value), h.known|knownHeader(name)
+	*h = Header{members: h.members.with(name, value), known: h.known | knownHeader(name)}
 }
 
 // SetJSON sets a header to v, as encoding/json writes it; a [json.RawMessage]
@@ -96,7 +117,7 @@ func (h *Header) SetJSON(name string, v any) error {
 // Del removes a header.
 func (h *Header) Del(name string) {
 	if name = lower(name); h.Has(name) {
-		h.members, h.known = h.members.without(name), h.known&^knownHeader(name)
+		*h = Header{members: h.members.without(name), known: h.known &^ knownHeader(name)}
 	}
 }
 
@@ -137,4 +158,4 @@ func (b *headerBuilder) add(name, value string) {
 	b.members, b.known = appendMember(b.members, name, value), b.known|knownHeader(name)
 }
 
-func (b *headerBuilder) header() Header { return Header{members(b.members), b.known} }
+func (b *headerBuilder) header() Header { return Header{members: members(b.members), known: b.known} }

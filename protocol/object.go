@@ -17,7 +17,7 @@ type members string
 // find returns the value of name, and the range of its member. If there is none
 // the range is empty, at the end.
 func (m members) find(name string) (value string, from, to int) {
-	if fast.Plain(fast.Bytes(name), 0) < len(name) {
+	if !wire.IsPlain(name) {
 		name = string(fast.AppendEscaped(nil, name))
 	}
 	for rest := string(m); rest != ""; {

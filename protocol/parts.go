@@ -1,6 +1,8 @@
 package protocol
 
 import (
+	"math"
+
 	"github.com/go-jsontp/jsontp/encoding"
 	"github.com/go-jsontp/jsontp/internal/accept"
 	"github.com/go-jsontp/jsontp/internal/wire"
@@ -28,6 +30,14 @@ func (r *Reader) header(f *wire.Frame, request bool) (Header, error) {
 			return h, invalid("%v", headerTwice(name))
 		}
 		h.known |= bit
+		if at := m.Value - f.Others[wire.Headers][0].From + 1; at <= math.MaxUint16 && value[0] == '"' && !f.Escaped {
+			switch bit {
+			case hasAccept:
+				h.accept = uint16(at)
+			case hasAcceptLanguage:
+				h.language = uint16(at)
+			}
+		}
 		ignore = ignore || bit == hasIgnoreInvalid && text(value) == "true"
 		err := r.checkHeader(bit, value, request)
 		if err != nil && fault == nil {
@@ -60,7 +70,25 @@ func (r *Reader) checkHeader(bit headerSet, value string, request bool) error {
 	if request && bit == 0 && r.scanner.KnownHeadersOnly {
 		return errUnknown
 	}
-	return checkHeader(bit, value)
+	// Peers send the same few lists again and again, and checking one takes far
+	// longer than comparing it with the last that passed.
+	var passed *[]byte
+	switch bit {
+	case hasAccept:
+		passed = &r.accept
+	case hasAcceptLanguage:
+		passed = &r.language
+	default:
+		return checkHeader(bit, value)
+	}
+	if string(*passed) == value {
+		return nil
+	}
+	err := checkHeader(bit, value)
+	if err == nil && len(value) <= 1<<10 {
+		*passed = append((*passed)[:0], value...)
+	}
+	return err
 }
 
 // body returns the frame's body, whose content may still point into f. With
@@ -104,14 +132,14 @@ func (r *Reader) body(f *wire.Frame, anyObject, remote bool) (Body, error) {
 }
 
 func bodyCoding(f *wire.Frame, remote bool) (encoding.Coding, error) {
-	if err := require(f, wire.Content); err != nil {
-		return "", err
+	if !f.Starts(wire.Content, '"') {
+		return "", missing(f, wire.Content)
 	}
 	if value := f.Value(wire.Encoding); value == `"identity"` || remote && (value == "" || value == `""`) {
 		return encoding.Identity, nil
 	}
-	if err := require(f, wire.Encoding); err != nil {
-		return "", err
+	if !f.Starts(wire.Encoding, '"') {
+		return "", missing(f, wire.Encoding)
 	}
 	name := optional(f, wire.Encoding)
 	if coding := accept.KnownCoding(name); coding != "" {

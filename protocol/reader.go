@@ -27,7 +27,8 @@ type Limits struct {
 // takes comments, trailing commas and byte-order marks. It reads ahead, and is
 // not safe for concurrent use.
 type Reader struct {
-	scanner *wire.Scanner
+	scanner          *wire.Scanner
+	accept, language []byte // the last valid values of those headers
 }
 
 // NewReader returns a Reader of src.
@@ -40,7 +41,7 @@ func NewReader(src io.Reader, limits Limits) *Reader {
 		s.Reset(src)
 	}
 	s.Limits = wire.Limits(limits).Resolved()
-	return &Reader{s}
+	return &Reader{scanner: s}
 }
 
 // ReadRequest reads the next request, and checks it against the spec. At the end

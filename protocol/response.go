@@ -28,8 +28,14 @@ type Status struct {
 
 // NewResponse returns a response with the given status code and body.
 func NewResponse(code int, body Body) *Response {
-	return &Response{Status: newStatus(code), Body: body}
+	resp := &Response{Status: okStatus, Body: body}
+	if code != 200 {
+		resp.Status = newStatus(code)
+	}
+	return resp
 }
+
+var okStatus = newStatus(200)
 
 func newStatus(code int) Status {
 	s := Status{Code: code, FormalMessage: http.StatusText(code)}

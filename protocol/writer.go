@@ -29,7 +29,7 @@ type Writer struct {
 func NewWriter(dst io.Writer) *Writer {
 	out, ok := dst.(*wire.Output)
 	if !ok {
-		out = new(wire.Output)
+		out = &wire.Output{Language: "en-US"}
 		out.Reset(dst)
 	}
 	return &Writer{out}
@@ -110,8 +110,7 @@ func (w *Writer) WriteResponse(resp *Response, req *Request) error {
 var anyCoding = accept.ParseCodings("*")
 
 // okHead is the start of nearly every response.
-var okStatus, okHead = newStatus(200), strings.TrimSuffix(
-	string(appendStatus([]byte(`{"jsontp":"1.0",`), newStatus(200), "")), `"","headers":{`)
+var okHead = strings.TrimSuffix(string(appendStatus([]byte(`{"jsontp":"1.0",`), okStatus, "")), `","headers":{`)
 
 // writeAnswerHead writes a response up to the last of its headers.
 func (w *Writer) writeAnswerHead(resp *Response, req *Request) error {
@@ -122,13 +121,13 @@ func (w *Writer) writeAnswerHead(resp *Response, req *Request) error {
 			return err
 		}
 	}
-	if target == "" || !utf8.ValidString(target) {
-		target = "/"
-	}
 	b := o.Buf
-	if resp.Status == okStatus {
-		b = append(wire.AppendQuoted(append(b, okHead...), target), `,"headers":{`...)
+	if resp.Status == okStatus && target != "" && wire.IsPlain(target) {
+		b = append(append(append(b, okHead...), target...), `","headers":{`...)
 	} else {
+		if target == "" || !utf8.ValidString(target) {
+			target = "/"
+		}
 		status := newStatus(resp.Status.Code)
 		if status.FormalMessage == "" || status.Code > 100 && status.Code < 200 {
 			return fmt.Errorf("%d is not a status code that a response can have", status.Code)
@@ -138,7 +137,7 @@ func (w *Writer) writeAnswerHead(resp *Response, req *Request) error {
 	}
 	b = append(append(b, `"date":"`...), o.Date()...)
 	if header.known&hasLanguage == 0 {
-		b = append(append(b, `","language":"`...), cmp.Or(o.Language, "en-US")...)
+		b = append(append(b, `","language":"`...), o.Language...)
 	}
 	if o.Connection != "" {
 		b = append(append(b, `","connection":"`...), o.Connection...)

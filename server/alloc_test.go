@@ -24,7 +24,7 @@ func greetings(t testing.TB, count int) func() {
 	})
 	p := startOver(t, "tcp", &server.Server{Handler: mux}).dial()
 	_ = p.SetDeadline(time.Time{})
-	requests := []byte(strings.Repeat(ask("GET /hello/world", `"accept":"text/plain","accept-language":"en-GB, en-US;q=0.8","authorization":"c2VjcmV0"`, ""), count))
+	requests := []byte(strings.Repeat(ask("GET /hello/world", `"accept":"text/plain, */*;q=0.5","accept-language":"en-US, en-GB;q=0.8","authorization":"dGhlIHRva2VuIG9mIGEgdGVzdCBhbmQgbm8gbW9yZQ"`, ""), count))
 	return func() {
 		_, _ = p.Write(requests)
 		for range count {

@@ -19,7 +19,7 @@ import (
 // answer responds to a well-formed message; invalid is why it is no valid request.
 func (b *batch) answer(req *protocol.Request, invalid error) {
 	c := b.conn
-	expects := !c.continued && req.Header.Has("expect")
+	continued := c.continued
 	c.continued = false
 	if b.answered {
 		if b.answered = false; b.last {
@@ -27,7 +27,8 @@ func (b *batch) answer(req *protocol.Request, invalid error) {
 		}
 		return
 	}
-	closes := b.receive(req)
+	expects := b.receive(req) && !continued
+	closes := b.last
 	if invalid == nil {
 		invalid = c.server.checkHost(req)
 	}
@@ -49,16 +50,15 @@ func (b *batch) answer(req *protocol.Request, invalid error) {
 	}
 }
 
-// receive makes req the request being answered, and reports whether it asks to
-// be the connection's last.
-func (b *batch) receive(req *protocol.Request) (closes bool) {
+// receive makes req the request being answered, and reports whether it had expect.
+func (b *batch) receive(req *protocol.Request) (expects bool) {
 	req.RemoteAddr, req.TLS = b.conn.addr, b.conn.tls
-	if req.Header.Has("expect") {
+	if expects = req.Header.Has("expect"); expects {
 		req.Header.Del("expect")
 	}
 	b.asked = *req
 	b.last = saysClose(req.Header)
-	return b.last
+	return expects
 }
 
 func saysClose(h protocol.Header) bool {

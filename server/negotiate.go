@@ -122,7 +122,8 @@ func (o *offers) chooseLanguage(ctx context.Context, req *protocol.Request, own 
 	if own == "" && len(o.languages) > 0 {
 		return NegotiateLanguage(req, o.languages...)
 	}
-	if !req.Header.Has("accept-language") {
+	list := req.Header.Get("accept-language")
+	if list == "" && !req.Header.Has("accept-language") {
 		return "", nil
 	}
 	if own == "" {
@@ -131,8 +132,10 @@ func (o *offers) chooseLanguage(ctx context.Context, req *protocol.Request, own 
 			own = defaultLanguage
 		}
 	}
-	_, err := NegotiateLanguage(req, own)
-	return "", err
+	if accept.Language(list, own) < 0 {
+		return NegotiateLanguage(req, own) // for its error
+	}
+	return "", nil
 }
 
 // checkAfter holds a successful response to the request, if that was a read, and
@@ -155,10 +158,10 @@ func (o *offers) checkAfter(ctx context.Context, req *protocol.Request, resp *pr
 		resp = new(*resp)
 		resp.Header.Set("language", language)
 	}
-	if req.Method != "GET" {
+	if req.Method != "GET" || !resp.Header.Has("last-modified") {
 		return resp, nil
 	}
-	if err := checkCodings(req); err != nil {
+	if err := checkCodings(req); err != nil { // the server would too, but after a 304
 		return nil, err
 	}
 	return checkConditions(req, resp)

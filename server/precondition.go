@@ -38,9 +38,6 @@ func conditional(req *protocol.Request) bool {
 
 // checkConditions holds the successful response of a GET to its conditions.
 func checkConditions(req *protocol.Request, resp *protocol.Response) (*protocol.Response, error) {
-	if !resp.Header.Has("last-modified") {
-		return resp, nil
-	}
 	modified, ok := resp.Header.Time("last-modified")
 	if !ok || modified.IsZero() {
 		return resp, nil

@@ -28,7 +28,22 @@ func unescape(dst, src []byte) (wrote, read int) {
 	return wrote + w, read + r
 }
 
-// Both routines work on blocks that start at or before src[last].
+func quotes(index *QuoteIndex, b []byte, i int) int {
+	// The last block may reach past the length of b, but not past its capacity.
+	if i >= len(b) || cap(b)-len(b) < 32 || !cpu.X86.HasAVX2 || !cpu.X86.HasBMI1 {
+		return quotesPlain(index, b, i)
+	}
+	n := quotesAVX2(index, &b[0], i, len(b))
+	for n > 0 && int(index[n-1]) >= len(b) {
+		n--
+	}
+	return n
+}
+
+//go:noescape
+func quotesAVX2(index *QuoteIndex, b *byte, from, to int) int
+
+// These two work on blocks that start at or before src[last].
 
 //go:noescape
 func escapeAVX2(dst, src *byte, last int, table *[256]byte) (wrote, read int)

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// Both routines copy a block of 32 bytes whole, then visit its special bytes
+// The first two routines copy a block of 32 bytes whole, then visit its special bytes
 // through a bit mask. Each escape moves DI by one and copies what follows it
 // again, so that src[i] of the block always lands at DI+i.
 
@@ -125,5 +125,49 @@ stop:
 	SUBQ src+8(FP), SI
 	MOVQ DI, wrote+32(FP)
 	MOVQ SI, read+40(FP)
+	VZEROUPPER
+	RET
+
+// func quotesAVX2(index *QuoteIndex, b *byte, from, to int) int
+TEXT ·quotesAVX2(SB), NOSPLIT, $0-40
+	MOVQ index+0(FP), DI
+	MOVQ b+8(FP), SI
+	MOVQ from+16(FP), BX
+	MOVQ to+24(FP), R8
+	SPLAT(0x22, X5, Y5)
+	SPLAT(0x5c, X6, Y6)
+	SPLAT(0x20, X7, Y7)
+
+block:
+	VMOVDQU   (SI)(BX*1), Y0
+	VPCMPEQB  Y0, Y5, Y1
+	VPCMPEQB  Y0, Y6, Y2
+	VPCMPGTB  Y0, Y7, Y3     // signed, so it also takes what is not ASCII
+	VPOR      Y2, Y3, Y2
+	VPMOVMSKB Y1, AX
+	VPMOVMSKB Y2, DX
+	BLSMSKL   DX, CX         // the bytes up to the first stop, or all
+	ANDL      CX, AX
+	JZ        next
+
+quote:
+	TZCNTL AX, CX
+	ADDL   BX, CX
+	MOVL   CX, (DI)
+	ADDQ   $4, DI
+	BLSRL  AX, AX
+	JNZ    quote
+
+next:
+	TESTL DX, DX
+	JNZ   stop
+	ADDQ  $32, BX
+	CMPQ  BX, R8
+	JLT   block
+
+stop:
+	SUBQ index+0(FP), DI
+	SHRQ $2, DI
+	MOVQ DI, ret+32(FP)
 	VZEROUPPER
 	RET

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -76,6 +77,27 @@ func TestPlainStopsAtEachSpecialByteInEachPlace(t *testing.T) {
 			if got := Plain(b, 0); got != want {
 				t.Fatalf("byte %#x at %d: got %d, want %d", c, at, got, want)
 			}
+		}
+	}
+}
+
+func TestQuotesMatchesItsPlainTwin(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for range 20000 {
+		b := make([]byte, 1+r.IntN(700))
+		rarity := 1 << r.IntN(7)
+		for i := range b {
+			if b[i] = " !#]\x7f"[r.IntN(5)]; r.IntN(rarity) == 0 {
+				b[i] = '"'
+			}
+		}
+		b[r.IntN(len(b))] = "\\\x1f\x00\x80\xffx"[r.IntN(6)]
+		b = b[:r.IntN(len(b)+1)] // what lies beyond must not count
+		from := r.IntN(len(b) + 1)
+		var got, want QuoteIndex
+		n, m := Quotes(&got, b, from), quotesPlain(&want, b[:min(len(b), from+QuoteWindow)], from)
+		if !slices.Equal(got[:n], want[:m]) {
+			t.Fatalf("%q from %d: %v, want %v", b, from, got[:n], want[:m])
 		}
 	}
 }

@@ -2,13 +2,9 @@
 package resource
 
 import (
-	"errors"
-	"fmt"
 	"net/netip"
 	"strings"
 	"unicode"
-
-	"github.com/go-jsontp/jsontp/internal/wire"
 )
 
 // CutScheme splits scheme://host off s. Without one, all of s is the rest.
@@ -33,13 +29,11 @@ func CutScheme(s string) (scheme, host, rest string) {
 // slash, and the fragment is dropped.
 func Split(resource string) (host, path, query string) {
 	path = resource
-	for i := 0; i < len(resource); i++ {
-		if c := resource[i]; c == '?' || c == '#' {
-			if path = resource[:i]; c == '?' {
-				query, _, _ = strings.Cut(resource[i+1:], "#")
-			}
-			break
-		}
+	if i := strings.IndexByte(path, '#'); i >= 0 {
+		path = path[:i]
+	}
+	if i := strings.IndexByte(path, '?'); i >= 0 {
+		path, query = path[:i], path[i+1:]
 	}
 	if path != "" && path[0] == '/' {
 		return "", path, query
@@ -101,14 +95,18 @@ func Guessed(resource string) string {
 // empty segments and ".", so that every spelling of a path is routed alike.
 func Next(path string) (segment, rest string) {
 	for path != "" {
-		i := 0
-		for i < len(path) && path[i] != '/' {
-			i++
+		if path[0] == '/' {
+			path = path[1:]
+			continue
 		}
-		if segment = path[:i]; i > 0 && segment != "." && segment != "%2e" && segment != "%2E" {
-			return segment, path[i:]
+		segment, rest = path, ""
+		if i := strings.IndexByte(path, '/'); i >= 0 {
+			segment, rest = path[:i], path[i:]
 		}
-		path = path[min(i+1, len(path)):]
+		if len(segment) > 3 || segment != "." && segment != "%2e" && segment != "%2E" {
+			return segment, rest
+		}
+		path = rest
 	}
 	return "", ""
 }
@@ -142,6 +140,10 @@ func hexDigit(c byte) int {
 // stands for. Finding it on demand spares a mux from storing any value.
 func Wildcard(pattern, path, name string) (value string, ok bool) {
 	pattern = pattern[max(0, strings.IndexByte(pattern, '/')):]
+	// A path usually spells the literal start of its pattern just as that does.
+	if i := strings.IndexByte(pattern, '{'); i > 0 && strings.HasPrefix(path, pattern[:i]) {
+		pattern, path = pattern[i:], path[i:]
+	}
 	for {
 		var want, segment string
 		if want, pattern = Next(pattern); want == "" {
@@ -170,34 +172,4 @@ func join(first, path string) string {
 		joined = append(append(joined, '/'), segment...)
 	}
 	return string(joined)
-}
-
-// Check returns why a resource cannot be served, or nil.
-func Check(resource string) error {
-	plain := resource != "" && resource[0] == '/'
-	for i := 1; plain && i < len(resource); i++ {
-		c := resource[i]
-		plain = c >= ' ' && c < 0x7F && c != '%' && (c != '.' || resource[i-1] != '.')
-	}
-	if plain {
-		return nil
-	}
-	if resource == "" {
-		return errors.New(`"resource" is empty; write a path, such as "/"`)
-	}
-	scheme, _, _ := CutScheme(resource)
-	host, path, _ := Split(resource)
-	path = Unescape(host + path)
-	var problem string
-	switch {
-	case scheme != "" && !strings.EqualFold(scheme, "jsontp") && !strings.EqualFold(scheme, "jsontps"):
-		problem = "has another scheme; write jsontp://host/path or /path"
-	case strings.ContainsFunc(resource, unicode.IsControl) || strings.ContainsFunc(path, unicode.IsControl):
-		problem = "has a control character; remove it"
-	case strings.Contains("/"+strings.ReplaceAll(path, `\`, "/")+"/", "/../"):
-		problem = `has a ".." segment; write the path without it`
-	default:
-		return nil
-	}
-	return fmt.Errorf(`"resource": %s %s`, wire.Excerpt(resource), problem)
 }

@@ -28,10 +28,13 @@ func Unquote(quoted string) string {
 	}
 }
 
+// IsPlain reports whether s is ASCII that needs no escape.
+func IsPlain(s string) bool { return fast.Plain(fast.Bytes(s), 0) == len(s) }
+
 // AppendQuoted appends s as a JSON string.
 func AppendQuoted(dst []byte, s string) []byte {
 	dst = append(dst, '"')
-	if fast.Plain(fast.Bytes(s), 0) == len(s) {
+	if IsPlain(s) {
 		dst = append(dst, s...)
 	} else {
 		dst = fast.AppendEscaped(dst, s)

@@ -106,6 +106,11 @@ type Frame struct {
 // Value returns the JSON value of k, or "" if the message has none.
 func (f *Frame) Value(k Key) string { return f.Text[f.values[k].From:f.values[k].To] }
 
+// Starts reports whether k is there with a value that starts with c.
+func (f *Frame) Starts(k Key, c byte) bool {
+	return f.Text[f.values[k].From] == c && f.values[k].To != 0
+}
+
 // Member returns the unquoted name and the JSON value of m.
 func (f *Frame) Member(m Member) (name, value string) {
 	return f.Unquote(f.Text[m.From : m.Value-1]), f.Text[m.Value:m.To]

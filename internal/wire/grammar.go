@@ -13,18 +13,17 @@ func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\r' || c == '\
 
 // begin moves to the opening brace of a message.
 func (s *Scanner) begin() bool {
-	if s.pos+1 < len(s.buf) && s.buf[s.pos] == '\n' && s.Later { // the last message's delimiter
-		s.drop(1)
+	if s.Later && s.need(1) && s.buf[s.pos] == '\n' { // the last message's delimiter
+		s.pos++
+		s.mark++
 		s.start++
 	}
-	c := s.next()
-	for c == 0xEF && s.need(3) && string(s.buf[s.pos:s.pos+3]) == "\uFEFF" {
+	for !s.at('{') {
+		if s.err != nil || s.buf[s.pos] != 0xEF || !s.need(3) || string(s.buf[s.pos:s.pos+3]) != "\uFEFF" {
+			return s.foreign()
+		}
 		s.drop(3)
 		s.lineStart += 3
-		c = s.next()
-	}
-	if c != '{' {
-		return s.foreign()
 	}
 	if s.Later {
 		s.line, s.lineStart = 0, int64(s.pos)
@@ -96,63 +95,6 @@ func (s *Scanner) comment() bool {
 		}
 	}
 	return false
-}
-
-// object reads the envelope, or one of its parts, and notes its members.
-func (s *Scanner) object(part Key, depth int) bool {
-	if depth > s.Limits.MaxDepth {
-		return s.tooDeep()
-	}
-	f := &s.frame
-	s.pos++
-	for more := s.at('"') || !s.closes('}'); more; {
-		// A plain key with its colon, whole in the buffer, is the usual case.
-		var m Member
-		var key Key
-		buf, from := s.buf, s.pos
-		if end := fast.Plain(buf, from+1); end+1 < len(buf) && buf[from] == '"' && buf[end] == '"' && buf[end+1] == ':' {
-			m.From, key = s.offset(), keyOf(part, fast.String(buf[from+1:end]))
-			s.pos = end + 2
-		} else if m.From = s.offset(); s.key() {
-			quoted := s.since(m.From)
-			key = keyOf(part, Unquote(quoted[:len(quoted)-1]))
-		} else {
-			return false
-		}
-
-		m.Value = s.offset()
-		var ok bool
-		switch {
-		case key != Envelope && key <= Status && s.at('{'):
-			ok = s.object(key, depth+1)
-		case !s.at('"'):
-			ok = s.value(depth)
-		case key == Content:
-			ok = s.readContent()
-		default:
-			ok = s.quoted()
-		}
-		if !ok {
-			return false
-		}
-		m.To = s.offset()
-
-		switch {
-		case key == Envelope:
-			f.Others[part] = append(f.Others[part], m)
-		case f.values[key].To != 0:
-			f.Twice = key
-		default:
-			f.values[key] = Span{m.Value, m.To}
-		}
-
-		if buf, i := s.buf, s.pos; i+1 < len(buf) && buf[i] == ',' && buf[i+1] == '"' {
-			s.pos++
-		} else {
-			more = s.separator('}')
-		}
-	}
-	return s.err == nil
 }
 
 // key reads a key and its colon.

@@ -46,6 +46,9 @@ type Scanner struct {
 	err       error // final
 
 	message
+
+	quotes []int32 // what is left of index: quotes in buf with only plain text between
+	index  fast.QuoteIndex
 }
 
 // message is the state that starts afresh with each message. Its offsets count
@@ -65,7 +68,7 @@ type message struct {
 // Reset makes the scanner read from src, with nothing buffered.
 func (s *Scanner) Reset(src io.Reader) {
 	s.src, s.err, s.Context = src, nil, nil
-	s.buf, s.pos, s.mark = s.buf[:0], 0, 0
+	s.buf, s.pos, s.mark, s.quotes = s.buf[:0], 0, 0, nil
 	s.message = message{}
 	s.frame.Text, s.frame.Content, s.frame.Spool = "", "", nil
 	if cap(s.content) > keptBuffer {
@@ -115,7 +118,7 @@ func (s *Scanner) Scan() (*Frame, error) {
 	s.message = message{start: int64(s.pos), lineStart: int64(s.pos)}
 	s.mark, s.text, s.content = s.pos, s.text[:0], s.content[:0]
 	f.Spool, f.Twice, f.Escaped, f.values = nil, Envelope, false, [keyCount]Span{}
-	for i := range f.Others {
+	for i := range &f.Others {
 		f.Others[i] = f.Others[i][:0]
 	}
 	ok := s.begin() && s.object(Envelope, 1) && s.withinHeaderLimit() && (f.Spool == nil || s.spool())
@@ -202,7 +205,7 @@ func (s *Scanner) fill() bool {
 	s.buf = append(s.buf[:0], rest...)
 	s.start -= int64(s.pos)
 	s.lineStart -= int64(s.pos)
-	s.pos, s.mark = 0, 0
+	s.pos, s.mark, s.quotes = 0, 0, nil
 	if !s.hold() {
 		return false
 	}

@@ -130,8 +130,7 @@ func (s *Scanner) readContent() bool {
 	const short = 256 // beyond this, moving the content costs less than looking twice
 	near := s.buf[:min(len(s.buf), s.pos+short)]
 	if end := fast.Plain(near, s.pos); end < len(near) && near[end] == '"' && s.inPlace.To == 0 {
-		s.inPlace = Span{s.offset(), s.offset() + int32(end-s.pos)}
-		s.start += int64(end - s.pos)
+		s.leaveContent(s.offset(), s.offset()+int32(end-s.pos))
 		s.pos = end + 1
 		return true
 	}
@@ -160,6 +159,12 @@ func (s *Scanner) readContent() bool {
 		}
 	}
 	return false
+}
+
+// leaveContent notes content that needs no unescaping, and so stays in the text.
+func (s *Scanner) leaveContent(from, to int32) {
+	s.inPlace = Span{from, to}
+	s.start += int64(to - from)
 }
 
 // unescapeRun moves buffered content up to the first byte that needs a closer look.
