@@ -16,23 +16,24 @@ type withRoom[T, Bytes any] struct {
 
 // allocate returns a message and, in the same allocation, room for size bytes of
 // its strings. A large message gets room only for its small strings, so that
-// keeping one of those does not keep the content alive.
+// keeping one of those does not keep the content alive. The sizes make a request
+// fill a size class of the runtime.
 func allocate[T any](size int) (*T, room) {
 	switch {
-	case size <= 48:
-		x := new(withRoom[T, [48]byte])
+	case size <= 56:
+		x := new(withRoom[T, [56]byte])
 		return &x.message, x.bytes[:]
-	case size <= 112:
-		x := new(withRoom[T, [112]byte])
+	case size <= 120:
+		x := new(withRoom[T, [120]byte])
 		return &x.message, x.bytes[:]
-	case size <= 176 || size > 864:
-		x := new(withRoom[T, [176]byte])
+	case size <= 184 || size > 848:
+		x := new(withRoom[T, [184]byte])
 		return &x.message, x.bytes[:]
-	case size <= 336:
-		x := new(withRoom[T, [336]byte])
+	case size <= 344:
+		x := new(withRoom[T, [344]byte])
 		return &x.message, x.bytes[:]
 	}
-	x := new(withRoom[T, [864]byte])
+	x := new(withRoom[T, [848]byte])
 	return &x.message, x.bytes[:]
 }
 

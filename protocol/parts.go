@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"math"
+	"strings"
 
 	"github.com/go-jsontp/jsontp/encoding"
 	"github.com/go-jsontp/jsontp/internal/accept"
@@ -10,55 +11,55 @@ import (
 
 // header returns the frame's headers, which may still point into f. Those of a
 // request must follow their rules; a response only loses its nulls.
-func (r *Reader) header(f *wire.Frame, request bool) (Header, error) {
-	var (
-		h      Header
-		others nameSet
-		fault  error
-		ignore bool
-		asItIs = true
-	)
-	for _, m := range f.Others[wire.Headers] {
-		name, value := f.Member(m)
-		spelled := len(name)+len(`"":`) == int(m.Value-m.From) // without escapes
+func (r *Reader) header(f *wire.Frame, request bool) (h Header, err error) {
+	object := f.Value(wire.Headers)
+	h.members = members(object[1 : len(object)-1])
+	var others nameSet
+	text, list := f.Text, f.Others[wire.Headers]
+	for _, m := range list {
+		name, value := text[m.From+1:m.Value-2], text[m.Value:m.To]
 		bit := knownHeader(name)
-		if bit == 0 {
-			lowered := lower(name)
-			spelled, name, bit = spelled && lowered == name, lowered, knownHeader(lowered)
-		}
-		if h.known&bit != 0 || bit == 0 && !others.add(name) {
-			return h, invalid("%v", headerTwice(name))
+		if h.known&bit != 0 || bit == 0 && (!isSpelled(name) || !others.add(name)) || r.checkHeader(bit, value, request) != nil {
+			return r.rebuildHeader(f, request)
 		}
 		h.known |= bit
-		if at := m.Value - f.Others[wire.Headers][0].From + 1; at <= math.MaxUint16 && value[0] == '"' && !f.Escaped {
-			switch bit {
-			case hasAccept:
+		if at := m.Value - list[0].From + 1; bit&(hasAccept|hasAcceptLanguage) != 0 && at <= math.MaxUint16 && value[0] == '"' && !f.Escaped {
+			if bit == hasAccept {
 				h.accept = uint16(at)
-			case hasAcceptLanguage:
+			} else {
 				h.language = uint16(at)
 			}
 		}
-		ignore = ignore || bit == hasIgnoreInvalid && text(value) == "true"
-		err := r.checkHeader(bit, value, request)
-		if err != nil && fault == nil {
-			fault = headerError(name, err)
-		}
-		asItIs = asItIs && spelled && err == nil
 	}
-	if asItIs {
-		object := f.Value(wire.Headers)
-		h.members = members(object[1 : len(object)-1])
-		return h, nil
-	}
-	if fault != nil && request && !ignore {
-		return h, invalid("%v", fault)
-	}
-	var built headerBuilder
+	return h, nil
+}
+
+// isSpelled reports whether a name stands in a message as a Header keeps it.
+func isSpelled(name string) bool { return lower(name) == name && strings.IndexByte(name, '\\') < 0 }
+
+// rebuildHeader is header for those that cannot be taken as they stand.
+func (r *Reader) rebuildHeader(f *wire.Frame, request bool) (Header, error) {
+	var (
+		built  headerBuilder
+		names  nameSet
+		fault  error
+		ignore = !request
+	)
 	for _, m := range f.Others[wire.Headers] {
 		name, value := f.Member(m)
-		if name = lower(name); r.checkHeader(knownHeader(name), value, request) == nil {
-			built.add(name, value)
+		if name = lower(name); !names.add(name) {
+			return Header{}, invalid("%v", headerTwice(name))
 		}
+		bit := knownHeader(name)
+		ignore = ignore || bit == hasIgnoreInvalid && text(value) == "true"
+		if err := r.checkHeader(bit, value, request); err == nil {
+			built.add(name, value)
+		} else if fault == nil {
+			fault = headerError(name, err)
+		}
+	}
+	if fault != nil && !ignore {
+		return Header{}, invalid("%v", fault)
 	}
 	return built.header(), nil
 }
@@ -94,8 +95,12 @@ func (r *Reader) checkHeader(bit headerSet, value string, request bool) error {
 // body returns the frame's body, whose content may still point into f. With
 // anyObject, content that breaks the rules is dropped.
 func (r *Reader) body(f *wire.Frame, anyObject, remote bool) (Body, error) {
-	x := extra{limit: r.scanner.Limits.MaxContentBytes, remote: remote}
-	b := Body{content: f.Content}
+	b, limit := Body{content: f.Content}, r.scanner.Limits.MaxContentBytes
+	if f.Value(wire.Encoding) == `"identity"` && f.Starts(wire.Content, '"') && int64(len(b.content)) <= limit &&
+		f.Spool == nil && len(f.Others[wire.Body]) == 0 {
+		return b, nil
+	}
+	x := extra{limit: limit, remote: remote}
 	coding, err := bodyCoding(f, remote)
 	if err != nil && !anyObject {
 		return b, err
@@ -135,7 +140,7 @@ func bodyCoding(f *wire.Frame, remote bool) (encoding.Coding, error) {
 	if !f.Starts(wire.Content, '"') {
 		return "", missing(f, wire.Content)
 	}
-	if value := f.Value(wire.Encoding); value == `"identity"` || remote && (value == "" || value == `""`) {
+	if value := f.Value(wire.Encoding); remote && (value == "" || value == `""`) {
 		return encoding.Identity, nil
 	}
 	if !f.Starts(wire.Encoding, '"') {

@@ -46,7 +46,7 @@ func newBatch(s *Server) *batch {
 	b := &batch{}
 	b.scanner.Memory, b.scanner.Disk = &s.memory, &s.disk
 	b.scanner.BeforeSpool, b.scanner.KnownHeadersOnly = b.admitContent, s.RejectUnknownHeaders
-	b.out.Language = s.language
+	b.out.Language, b.out.Prompt = s.language, true
 	b.reader, b.writer = protocol.NewReader(b, s.Limits), protocol.NewWriter(&b.out)
 	b.reset()
 	return b
@@ -105,8 +105,8 @@ func (b *batch) serve() bool {
 		b.asked = protocol.Request{}
 		c.sock.Next()
 	}
-	if b.out.Flush() != nil {
-		c.sock.Linger() // a stream broke; the responses before it are still good
+	if !b.last && b.out.Flush() != nil {
+		b.finish(false) // a stream broke; the responses before it are still good
 		return false
 	}
 	return !b.last
@@ -149,7 +149,10 @@ func (b *batch) seen(k wire.Key) string {
 // finish sends a connection's last response. Unless the peer is known to have
 // sent its last byte, it lingers.
 func (b *batch) finish(peerDone bool) {
-	if b.out.Flush() == nil && (!peerDone || b.scanner.Pending() || !b.scanner.Delimited()) {
+	b.conn.sock.Cork()
+	if b.out.Flush() == nil && peerDone && !b.scanner.Pending() && b.scanner.Delimited() {
+		b.conn.sock.CloseWrite()
+	} else {
 		b.conn.sock.Linger()
 	}
 }

@@ -44,7 +44,7 @@ type conn struct {
 
 func (c *conn) serve() {
 	defer c.close()
-	if !c.open() {
+	if growStack(0); !c.open() {
 		return
 	}
 	for skipped := false; c.await(); c.Return() {
@@ -53,6 +53,16 @@ func (c *conn) serve() {
 			return
 		}
 	}
+}
+
+// growStack takes a goroutine from its first 2 KiB of stack to the 4 KiB that a
+// request needs. That costs little now, and several times as much under a handler,
+// where the runtime has a dozen frames to adjust.
+//
+//go:noinline
+func growStack(i int) byte {
+	var frame [1280]byte
+	return frame[i]
 }
 
 // open makes the TLS handshake, and turns a surplus connection away.

@@ -61,6 +61,9 @@ func ExactLanguage(tag string) string {
 func Language(list string, offers ...string) int {
 	best, bestRank, bestAt := -1, 0, 0
 	for i, offer := range offers {
+		if offer != "" && leads(list, offer) {
+			return i
+		}
 		rank, at := 0, 0
 		l := NewList(list)
 		for n, e := 0, (Entry{}); l.entry(&e); n++ {

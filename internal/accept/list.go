@@ -22,6 +22,12 @@ func NewList(list string) List {
 	return List{entries: list}
 }
 
+// leads reports whether value, bare, is the first entry of a list with commas. Most
+// peers ask first for what they then get, and nothing later can outrank that.
+func leads(list, value string) bool {
+	return strings.HasPrefix(list, value) && (len(list) == len(value) || list[len(value)] == ',')
+}
+
 // Next returns the next entry, trimmed, or "" at the end.
 func (l *List) Next() string {
 	for {

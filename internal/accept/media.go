@@ -108,6 +108,9 @@ func covers(e, offer Entry) int {
 
 // Text reports whether a list allows any media type that text could be in.
 func Text(list string) bool {
+	if leads(list, "*/*") || leads(list, "application/json") || leads(list, "text/plain") {
+		return true
+	}
 	l := NewList(list)
 	for e := (Entry{}); l.entry(&e); {
 		if e.Q > 0 && (strings.HasPrefix(e.Value, "text/") || textual(strings.ToLower(e.Value))) {

@@ -19,9 +19,10 @@ func Read(fd uintptr, p []byte) (int, syscall.Errno) {
 	return int(n), 0
 }
 
-// Write writes once to a non-blocking socket, and returns how much that took.
-func Write(fd uintptr, p []byte) int {
-	n, _, errno := syscall.RawSyscall6(syscall.SYS_SENDTO, fd, uintptr(unsafe.Pointer(unsafe.SliceData(p))), uintptr(len(p)), syscall.MSG_NOSIGNAL, 0, 0)
+// Write writes once to a non-blocking socket, and returns how much that took. The
+// flags are hints for send(2).
+func Write(fd uintptr, p []byte, flags uintptr) int {
+	n, _, errno := syscall.RawSyscall6(syscall.SYS_SENDTO, fd, uintptr(unsafe.Pointer(unsafe.SliceData(p))), uintptr(len(p)), flags|syscall.MSG_NOSIGNAL, 0, 0)
 	if errno != 0 {
 		return 0
 	}

@@ -17,7 +17,7 @@ func Read(fd uintptr, p []byte) (int, syscall.Errno) {
 }
 
 // Write writes once to a non-blocking socket, and returns how much that took.
-func Write(fd uintptr, p []byte) int {
+func Write(fd uintptr, p []byte, _ uintptr) int {
 	n, _ := syscall.Write(int(fd), p)
 	return max(n, 0)
 }

@@ -94,19 +94,15 @@ func Guessed(resource string) string {
 // Next splits the first segment, still escaped, off a path. It passes over
 // empty segments and ".", so that every spelling of a path is routed alike.
 func Next(path string) (segment, rest string) {
-	for path != "" {
-		if path[0] == '/' {
-			path = path[1:]
-			continue
+	for from := 0; from < len(path); from++ {
+		to := from
+		for to < len(path) && path[to] != '/' {
+			to++
 		}
-		segment, rest = path, ""
-		if i := strings.IndexByte(path, '/'); i >= 0 {
-			segment, rest = path[:i], path[i:]
+		if segment = path[from:to]; len(segment) > 3 || segment != "" && segment != "." && segment != "%2e" && segment != "%2E" {
+			return segment, path[to:]
 		}
-		if len(segment) > 3 || segment != "." && segment != "%2e" && segment != "%2E" {
-			return segment, rest
-		}
-		path = rest
+		from = to
 	}
 	return "", ""
 }

@@ -23,17 +23,25 @@ func (c *Conn) Reset() {
 // Unsent reports whether written bytes are known not to have reached the peer.
 func (c *Conn) Unsent() bool { return c.raw.unsent() }
 
+// Cork says that CloseWrite follows the next write, so both can share a packet.
+func (c *Conn) Cork() { c.raw.cork() }
+
+// CloseWrite half-closes the connection, if it can be.
+func (c *Conn) CloseWrite() {
+	if secure, ok := c.nc.(*tls.Conn); ok {
+		_ = secure.CloseWrite()
+	}
+	if half, ok := innermost(c.nc).(interface{ CloseWrite() error }); ok {
+		_ = half.CloseWrite()
+	}
+}
+
 // Linger half-closes, and discards input until the peer closes too, pauses for
 // half a second or has had two. Closing with input unread would send a reset,
 // which can destroy the last response on its way.
 func (c *Conn) Linger() {
-	if secure, ok := c.nc.(*tls.Conn); ok {
-		_ = secure.CloseWrite()
-	}
+	c.CloseWrite()
 	socket := innermost(c.nc)
-	if half, ok := socket.(interface{ CloseWrite() error }); ok {
-		_ = half.CloseWrite()
-	}
 	buf := make([]byte, 512)
 	for end := time.Now().Add(2 * time.Second); time.Now().Before(end); {
 		_ = socket.SetReadDeadline(time.Now().Add(500 * time.Millisecond))

@@ -25,6 +25,7 @@ type rawConn struct {
 
 	onWrite func(fd uintptr)
 	pending []byte
+	flags   uintptr
 }
 
 func (r *rawConn) init(nc net.Conn) {
@@ -68,6 +69,8 @@ func (r *rawConn) read(fd uintptr) (done bool) {
 	return true
 }
 
+func (r *rawConn) cork() { r.flags = syscall.MSG_MORE }
+
 // tryWrite writes what fits without waiting. It leaves errors to the next write.
 func (r *rawConn) tryWrite(p []byte) int {
 	if !r.plain {
@@ -80,7 +83,7 @@ func (r *rawConn) tryWrite(p []byte) int {
 	return n
 }
 
-func (r *rawConn) write(fd uintptr) { r.pending = r.pending[fast.Write(fd, r.pending):] }
+func (r *rawConn) write(fd uintptr) { r.pending = r.pending[fast.Write(fd, r.pending, r.flags):] }
 
 // awaitReset reads nothing, so it also sees a reset behind data or a half-close.
 func (r *rawConn) awaitReset() error {

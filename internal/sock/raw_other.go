@@ -11,6 +11,7 @@ import (
 type rawConn struct{}
 
 func (*rawConn) init(net.Conn)             {}
+func (*rawConn) cork()                     {}
 func (*rawConn) known() bool               { return false }
 func (*rawConn) direct() bool              { return false }
 func (*rawConn) tryWrite([]byte) int       { return 0 }

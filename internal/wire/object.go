@@ -37,32 +37,44 @@ func (s *Scanner) plainMembers(part Key) (m Member, key Key, done bool) {
 	if len(q) < 4 {
 		q = s.index[:fast.Quotes(&s.index, buf, s.pos)]
 	}
-	shift := s.offset() - pos
-	for len(q) >= 2 && q[0] == pos {
-		value := q[1] + 2
-		if int(value) > len(buf) || buf[value-1] != ':' {
-			break
+	if len(q) < 2 || q[0] != pos {
+		s.quotes = q
+		return m, key, false
+	}
+	run, shift := q[:4*plainPairs(buf, q)], s.offset()-pos
+	if q = q[len(run):]; len(run) > 0 {
+		pos, done = run[len(run)-1]+1, true
+	}
+	if part == Headers {
+		others := s.frame.Others[Headers]
+		for ; len(run) >= 4; run = run[4:] {
+			others = append(others, Member{run[0] + shift, run[2] + shift, run[3] + 1 + shift})
 		}
-		if part != Headers {
-			key = keyOf(part, fast.String(buf[pos+1:value-2]))
+		s.frame.Others[Headers] = others
+	}
+	for ; len(run) >= 4; run = run[4:] {
+		key = keyOf(part, fast.String(buf[run[0]+1:run[1]]))
+		s.frame.note(part, key, Member{run[0] + shift, run[2] + shift, run[3] + 1 + shift})
+		if key == Content && s.inPlace.To == 0 {
+			s.leaveContent(run[2]+1+shift, run[3]+shift)
 		}
-		if len(q) < 4 || q[2] != value || key == Content && s.inPlace.To != 0 {
-			m, pos = Member{From: pos + shift, Value: value + shift}, value
-			break
-		}
-		end := q[3] + 1
-		s.frame.note(part, key, Member{pos + shift, value + shift, end + shift})
-		if key == Content {
-			s.leaveContent(value+1+shift, end-1+shift)
-		}
-		if q = q[4:]; len(q) == 0 || q[0] != end+1 || buf[end] != ',' {
-			pos, done = end, true
-			break
-		}
-		pos = end + 1
+	}
+	if len(q) >= 2 && int(q[1])+1 < len(buf) && buf[q[1]+1] == ':' && (!done || q[0] == pos+1 && buf[pos] == ',') {
+		m, key = Member{From: q[0] + shift, Value: q[1] + 2 + shift}, keyOf(part, fast.String(buf[q[0]+1:q[1]]))
+		pos, done = q[1]+2, false
 	}
 	s.pos, s.quotes = int(pos), q
 	return m, key, done
+}
+
+// plainPairs counts the groups of four quotes that spell "key":"text","key":"text".
+func plainPairs(buf []byte, q []int32) (n int) {
+	for ; len(q) >= 4 && q[2] == q[1]+2 && buf[q[1]+1] == ':'; q = q[4:] {
+		if n++; len(q) == 4 || q[4] != q[3]+2 || buf[q[3]+1] != ',' {
+			break
+		}
+	}
+	return n
 }
 
 // member reads the rest of a member of any form.

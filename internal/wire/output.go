@@ -21,6 +21,9 @@ type Output struct {
 	Language string
 	// Connection, unless it is "", is the connection header of the next response.
 	Connection string
+	// Prompt promises that nothing waits in the buffer for long, so that messages
+	// which are there together can share one reading of the clock.
+	Prompt bool
 
 	dst   io.Writer
 	start int64 // where the current message starts in Buf; negative once some has left
@@ -102,6 +105,9 @@ func (o *Output) Flush() error {
 
 // Date returns the present time in TimeFormat, good until the next call.
 func (o *Output) Date() []byte {
+	if o.Prompt && o.start > 0 {
+		return o.date
+	}
 	// time.Since reads one clock, where time.Now reads two.
 	if age := time.Since(o.dated); age >= o.fresh || age < 0 {
 		o.dated = time.Now()
