@@ -27,7 +27,7 @@ const (
 
 // The compression levels; docs/performance.md has the figures behind them.
 const (
-	flateLevel   = 4
+	flateLevel   = 5
 	brotliLevel  = 2
 	brotliWindow = 20 // bits
 )

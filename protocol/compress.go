@@ -195,7 +195,7 @@ func eachText(r io.Reader, use func(string) error) error {
 	defer copyBuffers.Put(buf)
 	for have := 0; ; {
 		n, err := r.Read(buf[have:])
-		end := err == io.EOF //nolint:errorlint // a wrapped EOF is a failure
+		end := err == io.EOF // a wrapped one is a failure
 		if err != nil && !end {
 			return err
 		}

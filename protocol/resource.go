@@ -52,7 +52,7 @@ func (r *Request) PostForm() (url.Values, error) {
 	// JSON, XML and prose may hold a "=" too; only a content-type makes them a form.
 	text = strings.TrimRight(text, "\r\n")
 	declared := accept.Covers("application/x-www-form-urlencoded", r.Header.Get("content-type"))
-	if declared || text != "" && !strings.Contains("{[<", text[:1]) && !strings.Contains(text, "\n") {
+	if declared || text != "" && strings.IndexByte("{[<", text[0]) < 0 && !strings.Contains(text, "\n") {
 		if strings.Count(text, "&") >= maxPairs {
 			return nil, Errorf(413, "the form has more than the limit of %d fields", maxPairs)
 		}

@@ -54,10 +54,10 @@ func (w *Writer) WriteRequest(req *Request) error {
 	o := w.out
 	o.Begin()
 	from := len(o.Buf)
-	b := append(o.Buf, `{"jsontp":"1.0","type":"request","resource":`...)
-	b = append(wire.AppendQuoted(b, req.Resource), `,"method":`...)
-	b = append(wire.AppendQuoted(b, req.Method), `,"headers":{`...)
-	o.Buf = append(b, req.Header.members...)
+	o.Buf = append(o.Buf, `{"jsontp":"1.0","type":"request","resource":`...)
+	o.Buf = append(wire.AppendQuoted(o.Buf, req.Resource), `,"method":`...)
+	o.Buf = append(wire.AppendQuoted(o.Buf, req.Method), `,"headers":{`...)
+	o.Buf = append(o.Buf, req.Header.members...)
 	if !utf8.Valid(o.Buf[from:]) {
 		return o.Abort(errNotUTF8)
 	}
@@ -85,8 +85,7 @@ func (w *Writer) WriteResponse(resp *Response, req *Request) error {
 	o.Begin()
 	if req == nil {
 		b := wire.AppendQuoted(append(o.Buf, `{"jsontp":`...), cmp.Or(resp.version, "1.0"))
-		b = appendStatus(append(b, ','), resp.Status, resp.Resource)
-		o.Buf = append(b, resp.Header.members...)
+		o.Buf = append(appendStatus(append(b, ','), resp.Status, resp.Resource), resp.Header.members...)
 		if !utf8.ValidString(resp.Resource) || !utf8.ValidString(string(resp.Header.members)) {
 			return o.Abort(errNotUTF8)
 		}

@@ -61,7 +61,7 @@ func TestBrokenSyntaxIsAnsweredAfterWhatCameBefore(t *testing.T) {
 }
 
 func TestAResponseIsNotHeldBack(t *testing.T) {
-	overEachTransport(t, func(t *testing.T, start func(*server.Server) *running) {
+	overEachTransport(t, func(_ *testing.T, start func(*server.Server) *running) {
 		g := newGate()
 		p := start(&server.Server{Handler: g}).dial()
 		p.send(ask("POST /", "", "quick"), ask("POST /slow", "", "slow"), unfinished("POST /", "", "half")).expect(200, "quick")

@@ -18,7 +18,7 @@ import (
 )
 
 func TestSizeLimits(t *testing.T) {
-	overEachTransport(t, func(t *testing.T, start func(*server.Server) *running) {
+	overEachTransport(t, func(_ *testing.T, start func(*server.Server) *running) {
 		r := start(&server.Server{Handler: echo, Limits: protocol.Limits{MaxHeaderBytes: 1 << 10, MaxContentBytes: 4 << 10, MaxDepth: 5}})
 		p := r.dial()
 		p.send(ask("POST /", "", strings.Repeat("x", 4<<10+1))).expect(413, "4 KiB")

@@ -33,6 +33,7 @@ type Mux struct {
 	// Only a root uses the rest.
 	mu        sync.Mutex
 	endpoints []*endpoint
+	index     node                 // of all endpoints, for finding conflicts
 	entry     layer                // the router inside the root's middleware, from the first request on
 	tree      atomic.Pointer[node] // nil until the next request after a change
 }
@@ -137,12 +138,11 @@ func (m *Mux) add(e *endpoint) {
 	root := m.root()
 	root.mu.Lock()
 	defer root.mu.Unlock()
-	for _, other := range root.endpoints {
-		if e.pattern.conflicts(other.pattern) {
-			panic(fmt.Errorf("jsontp: pattern %q conflicts with %q: some requests match both, and neither is more specific",
-				e.pattern.text, other.pattern.text))
-		}
+	if other := root.index.conflict(e.pattern, 0); other != nil {
+		panic(fmt.Errorf("jsontp: pattern %q conflicts with %q: some requests match both, and neither is more specific",
+			e.pattern.text, other.text))
 	}
+	root.index.add(e)
 	e.group = m
 	root.endpoints = append(root.endpoints, e)
 	root.tree.Store(nil)

@@ -14,7 +14,7 @@ import (
 func TestNegotiationAndConditions(t *testing.T) {
 	modified := time.Date(2030, 3, 4, 12, 0, 0, 900_000_000, time.UTC)
 	var writes atomic.Int32
-	page := func(_ context.Context, req *protocol.Request) (*protocol.Response, error) {
+	page := func(context.Context, *protocol.Request) (*protocol.Response, error) {
 		resp := protocol.NewResponse(200, protocol.Text("hej"))
 		resp.Header.Set("content-type", "text/html; charset=utf-8")
 		resp.Header.Set("language", "sv-SE")

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/go-jsontp/jsontp/internal/resource"
@@ -42,6 +43,27 @@ func (n *node) child(s segment) *node {
 		n.literals[s.literal] = &node{}
 	}
 	return n.literals[s.literal]
+}
+
+// conflict returns a pattern at or below n that conflicts with p, or nil. It
+// visits only the nodes that p's segments from depth on can reach.
+func (n *node) conflict(p *pattern, depth int) *pattern {
+	if n == nil || depth > len(p.segments) && !p.subtree {
+		return nil
+	}
+	for _, e := range slices.Concat(n.exact, n.subtree) {
+		if p.conflicts(e.pattern) {
+			return e.pattern
+		}
+	}
+	other := n.wild.conflict(p, depth+1)
+	if depth < len(p.segments) && !p.segments[depth].wild {
+		return cmp.Or(other, n.literals[p.segments[depth].literal].conflict(p, depth+1))
+	}
+	for _, child := range n.literals {
+		other = cmp.Or(other, child.conflict(p, depth+1))
+	}
+	return other
 }
 
 // match returns the most specific endpoint for a request, or nil. Since no two

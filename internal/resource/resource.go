@@ -10,17 +10,15 @@ import (
 // CutScheme splits scheme://host off s. Without one, all of s is the rest.
 func CutScheme(s string) (scheme, host, rest string) {
 	i := 0
-	for ; i < len(s); i++ {
-		c := s[i]
-		if letter := c|0x20 >= 'a' && c|0x20 <= 'z'; !letter && (i == 0 || !strings.Contains("0123456789+-.", s[i:i+1])) {
-			break
-		}
+	for i < len(s) && ((s[i]|0x20)-'a' < 26 || i > 0 && strings.IndexByte("0123456789+-.", s[i]) >= 0) {
+		i++
 	}
 	if i == 0 || !strings.HasPrefix(s[i:], "://") {
 		return "", "", s
 	}
 	scheme, rest = s[:i], s[i+3:]
-	for i = 0; i < len(rest) && rest[i] != '/' && rest[i] != '?' && rest[i] != '#'; i++ {
+	if i = strings.IndexAny(rest, "/?#"); i < 0 {
+		i = len(rest)
 	}
 	return scheme, rest[:i], rest[i:]
 }

@@ -81,7 +81,12 @@ func (c *Conn) Read(p []byte, wait time.Duration, started bool, content int64) (
 		return n, nil
 	}
 	for err = c.arm(); err == nil; err = c.rearm(err) {
-		if n, err = c.nc.Read(p); n > 0 || err == nil {
+		if c.raw.direct() {
+			n, err = c.raw.await(p, nil)
+		} else {
+			n, err = c.nc.Read(p)
+		}
+		if n > 0 || err == nil {
 			return n, nil
 		}
 	}
@@ -99,7 +104,7 @@ func (c *Conn) Await(l Lender, wait time.Duration) (n int, err error) {
 	}
 	c.pace(0, wait)
 	for err = c.arm(); err == nil; err = c.rearm(err) {
-		if n, err = c.raw.await(l); err == nil {
+		if n, err = c.raw.await(nil, l); err == nil {
 			return n, nil
 		}
 	}

@@ -19,7 +19,8 @@ type rawConn struct {
 	plain bool            // no layer stands between the connection and the descriptor
 
 	onRead func(fd uintptr) bool
-	lender Lender
+	lender Lender // nil if there is a buf
+	buf    []byte
 	got    int
 	err    error
 
@@ -44,20 +45,28 @@ func (r *rawConn) init(nc net.Conn) {
 func (r *rawConn) known() bool  { return r.conn != nil }
 func (r *rawConn) direct() bool { return r.plain }
 
-func (r *rawConn) await(l Lender) (int, error) {
-	r.lender = l
-	if err := r.conn.Read(r.onRead); err != nil {
+// await reads into p, or else into what l lends.
+func (r *rawConn) await(p []byte, l Lender) (int, error) {
+	r.buf, r.lender = p, l
+	err := r.conn.Read(r.onRead)
+	if r.buf = nil; err != nil {
 		return 0, err
 	}
 	return r.got, r.err
 }
 
 func (r *rawConn) read(fd uintptr) (done bool) {
-	n, errno := fast.Read(fd, r.lender.Borrow())
+	buf := r.buf
+	if r.lender != nil {
+		buf = r.lender.Borrow()
+	}
+	n, errno := fast.Read(fd, buf)
 	if r.got, r.err = n, nil; n > 0 {
 		return true
 	}
-	r.lender.Return()
+	if r.lender != nil {
+		r.lender.Return()
+	}
 	switch errno {
 	case syscall.EAGAIN:
 		return false

@@ -45,7 +45,8 @@ func (s *Scanner) foreign() bool {
 	}
 	s.started = true
 	// Capitals may be the start of an HTTP method, split from the rest.
-	for len(s.buf)-s.pos < 8 && len(bytes.TrimLeft(s.buf[s.pos:], "ABCDEFGHIJKLMNOPQRSTUVWXYZ")) == 0 && s.fill() {
+	for more := true; more && len(s.buf)-s.pos < 8; {
+		more = len(bytes.TrimLeft(s.buf[s.pos:], "ABCDEFGHIJKLMNOPQRSTUVWXYZ")) == 0 && s.fill()
 	}
 	s.err = nil
 	switch rest := s.buf[s.pos:]; {

@@ -154,7 +154,7 @@ func (s *Scanner) readContent() bool {
 		if size := s.stored + int64(len(s.content)); size > s.Limits.MaxContentBytes && !s.withinContentLimit(size) {
 			return false
 		}
-		if len(s.content) > spoolAt && !s.spool() {
+		if (len(s.content) > spoolAt || s.stored > 0 && len(s.content) >= fullBuffer) && !s.spool() {
 			return false
 		}
 	}
@@ -170,6 +170,9 @@ func (s *Scanner) leaveContent(from, to int32) {
 // unescapeRun moves buffered content up to the first byte that needs a closer look.
 func (s *Scanner) unescapeRun() {
 	before := len(s.content)
+	if need := before + len(s.buf) - s.pos; need > cap(s.content) { // append would copy five times as much on the way up
+		s.content = append(make([]byte, 0, max(need, min(2*need, spoolAt+2*fullBuffer))), s.content...)
+	}
 	var n int
 	s.content, n = fast.AppendUnescaped(s.content, s.buf[s.pos:])
 	run := s.buf[s.pos : s.pos+n]
@@ -242,6 +245,8 @@ func (s *Scanner) spool() bool {
 		err = f.Spool.write(s.content)
 	}
 	s.stored += int64(len(s.content))
-	s.content = s.content[:0]
+	if s.content = s.content[:0]; cap(s.content) > spoolAt {
+		s.content = nil // from now on it moves in smaller pieces
+	}
 	return err == nil || s.fail(err)
 }
