@@ -128,6 +128,11 @@ func (c *Client) ServeJSONTP(ctx context.Context, req *protocol.Request) (*proto
 
 // address gives req its origin, and a resource of the form /path.
 func (c *Client) address(req *protocol.Request) error {
+	if req.RemoteAddr == "" { // else a server has checked it against its own names
+		if err := resource.CheckWrite(req.Method, req.Resource); err != nil {
+			return err
+		}
+	}
 	if !strings.HasPrefix(req.Resource, "/") || strings.Contains(req.Resource, "#") {
 		_, path, query := resource.Split(req.Resource)
 		if req.Resource = path; query != "" {

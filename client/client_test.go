@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"os"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -29,6 +30,18 @@ func TestTheRequestIsAPathAndNothingIsAdded(t *testing.T) {
 	c.BaseURL += "/base/"
 	for _, url := range []string{origin + "/a b?q#top", origin, strings.ToUpper(origin) + "?q", "x/", "shop.example/y?z"} {
 		wantAnswer(t, c, protocol.NewRequest("GET", url, protocol.Body{}), 200, "")
+	}
+}
+
+func TestAWriteDoesNotGuessAtItsHost(t *testing.T) {
+	wantFailure(t, play(t), protocol.NewRequest("DELETE", "old.copy/notes", protocol.Body{}), `"/old.copy/notes" for the folder`)
+}
+
+func TestATimeoutSaysSo(t *testing.T) {
+	c := play(t, func(s *script) { s.hear("GET").hearNoMore() })
+	c.ResponseTimeout = time.Millisecond
+	if _, err := c.Get(t.Context(), "/"); !os.IsTimeout(err) || !errors.Is(err, os.ErrDeadlineExceeded) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -163,13 +163,20 @@ func (x *exchange) explain(err error, started bool) error {
 	x.conn.lost = !x.heard && !timeout
 	switch {
 	case timeout && started:
-		return fmt.Errorf("the response stalled: %w", os.ErrDeadlineExceeded)
+		return timeoutError("the response stalled")
 	case timeout && x.writeErr != nil:
-		return fmt.Errorf("the server stopped taking the request: %w", x.writeErr)
+		return timeoutError("the server stopped taking the request")
 	case timeout:
-		return fmt.Errorf("no response began within %v: %w", x.wait, os.ErrDeadlineExceeded)
+		return timeoutError(fmt.Sprint("no response began within ", x.wait))
 	case errors.Is(err, io.EOF):
 		return fmt.Errorf("the server closed the connection without a response: %w", io.ErrUnexpectedEOF)
 	}
 	return err
 }
+
+// A timeoutError has its own Timeout method, since that of url.Error does not unwrap.
+type timeoutError string
+
+func (e timeoutError) Error() string { return "timeout: " + string(e) }
+func (timeoutError) Timeout() bool   { return true }
+func (timeoutError) Unwrap() error   { return os.ErrDeadlineExceeded }

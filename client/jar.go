@@ -2,6 +2,7 @@ package client
 
 import (
 	"maps"
+	"strings"
 	"sync"
 
 	"github.com/go-jsontp/jsontp/protocol"
@@ -55,7 +56,8 @@ func (j *Jar) store(o origin, cookies map[string]string) {
 	}
 	for name, value := range cookies {
 		if value != "" && size+len(name)+len(value) <= maxJarBytes {
-			kept[name], size = value, size+len(name)+len(value)
+			// Without the copies, each would keep all headers of its response alive.
+			kept[strings.Clone(name)], size = strings.Clone(value), size+len(name)+len(value)
 		}
 	}
 	if j.cookies == nil {

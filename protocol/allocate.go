@@ -15,11 +15,13 @@ type withRoom[T, Bytes any] struct {
 }
 
 // allocate returns a message and, in the same allocation, room for size bytes of
-// its strings. A large message gets room only for its small strings, so that
-// keeping one of those does not keep the content alive. The sizes make a request
-// fill a size class of the runtime.
-func allocate[T any](size int) (*T, room) {
+// its strings. The sizes make a request fill a size class of the runtime.
+//
+// A string in the room keeps the whole message alive, so a heavy message gets none.
+func allocate[T any](size int, b Body) (*T, room) {
 	switch {
+	case heavy(size, b):
+		return new(T), nil
 	case size <= 56:
 		x := new(withRoom[T, [56]byte])
 		return &x.message, x.bytes[:]
@@ -35,6 +37,10 @@ func allocate[T any](size int) (*T, room) {
 	}
 	x := new(withRoom[T, [848]byte])
 	return &x.message, x.bytes[:]
+}
+
+func heavy(size int, b Body) bool {
+	return size > 4<<10 || b.extra != nil && (b.extra.source != nil || len(b.extra.keys) > 4<<10)
 }
 
 // keep returns a copy of s that is never written to again.

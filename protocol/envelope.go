@@ -39,11 +39,14 @@ func (r *Reader) request(f *wire.Frame) (*Request, error) {
 			" is not a jsontp method; write GET, POST, PUT, DELETE or OPTIONS, in capitals"}
 	}
 
-	x, room := allocate[received](len(target) + len(header.members) + len(body.content))
+	size := len(target) + len(header.members) + len(body.content)
+	x, room := allocate[received](size, body)
 	header.members = members(room.keep(string(header.members)))
 	body.content = room.keep(body.content)
 	x.Method, x.Resource, x.Header, x.Body = method, room.keep(target), header, body
-	r.scanner.Context = &x.context
+	if r.scanner.Context = &x.context; heavy(size, body) {
+		r.scanner.Context = new(wire.Context)
+	}
 	return &x.Request, nil
 }
 
@@ -76,7 +79,7 @@ func (r *Reader) response(f *wire.Frame) (*Response, error) {
 	version, target := optional(f, wire.Version), optional(f, wire.Resource)
 	formal, human := optional(f, wire.Formal), optional(f, wire.Human)
 
-	resp, room := allocate[Response](len(version) + len(target) + len(formal) + len(human) + len(header.members) + len(body.content))
+	resp, room := allocate[Response](len(version)+len(target)+len(formal)+len(human)+len(header.members)+len(body.content), body)
 	header.members = members(room.keep(string(header.members)))
 	body.content = room.keep(body.content)
 	resp.Status = Status{code, room.keep(formal), room.keep(human)}

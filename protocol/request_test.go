@@ -49,6 +49,7 @@ func TestQueryAndForm(t *testing.T) {
 		{"POST", "", "a=1&b=x%3Dy+z\n", "map[a:[1] b:[x=y z]]"},
 		{"POST", "application/x-www-form-urlencoded; charset=utf-8", "flag&a=", "map[a:[] flag:[]]"},
 		{"POST", "", "only words", "map[]"},
+		{"POST", "", strings.Repeat("this & that ", 200_000), "map[]"},
 		{"POST", "", `{"sum":"1+1=2"}`, "map[]"},
 		{"PUT", "", "a=1", "map[]"},
 	} {

@@ -56,7 +56,10 @@ func (b *batch) admitContent() bool {
 	if b.scanner.Seen(wire.Headers) == "" {
 		return true
 	}
-	req, err := protocol.NewReader(strings.NewReader(b.scanner.Head()), c.server.Limits).ReadRequest()
+	head := &headReader{Reader: strings.NewReader(b.scanner.Head())}
+	head.scanner.Reset(head.Reader)
+	head.scanner.KnownHeadersOnly = b.scanner.KnownHeadersOnly
+	req, err := protocol.NewReader(head, c.server.Limits).ReadRequest()
 	if err != nil { // perhaps only because a key is still to come
 		return true
 	}
@@ -71,3 +74,11 @@ func (b *batch) admitContent() bool {
 	}
 	return !b.answered
 }
+
+// A headReader is a wire.Owner for the start of an unfinished message.
+type headReader struct {
+	*strings.Reader
+	scanner wire.Scanner
+}
+
+func (h *headReader) Scanner() *wire.Scanner { return &h.scanner }

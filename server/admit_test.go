@@ -80,3 +80,15 @@ func TestLargeContentIsRefusedBeforeItIsStored(t *testing.T) {
 		}
 	})
 }
+
+func TestAnEarlyRefusalSurvivesWhatFollows(t *testing.T) {
+	r := startTCP(t, &server.Server{RejectUnknownHeaders: true})
+	for extra := 1; extra < 200<<10; extra += 50 << 10 {
+		p := r.dial().send(unfinished("PUT /", "", strings.Repeat("x", 1<<20+extra)), `\u0041\n`, "\x00")
+		if line, _ := p.lines.ReadString('\n'); !strings.Contains(line, `"code":40`) {
+			t.Errorf("with %d bytes more: %q", extra, line)
+		}
+		_ = p.Close()
+	}
+	r.dial().send(ask("PUT /", `"x":1`, strings.Repeat("x", 2<<20))).expect(400, `"x"`)
+}

@@ -63,6 +63,7 @@ func (b *batch) Scanner() *wire.Scanner { return &b.scanner }
 
 func (b *batch) Write(p []byte) (int, error) {
 	n, err := b.conn.sock.Write(p)
+	b.conn.written += int64(n)
 	if b.lost = err != nil; b.lost {
 		b.conn.debug("cannot write a response", err)
 		b.conn.sock.Reset() // so that the kernel drops what a stalled peer has not read
@@ -120,7 +121,7 @@ func (b *batch) unreadable(err error) {
 	}
 	switch _, refusal := errors.AsType[*protocol.Error](err); {
 	case b.answered:
-		c.sock.Linger()
+		b.finish(false)
 	case refusal:
 		b.refuseAndClose(err)
 	case !errors.Is(err, io.EOF):
@@ -146,11 +147,11 @@ func (b *batch) seen(k wire.Key) string {
 	return ""
 }
 
-// finish sends a connection's last response. Unless the peer is known to have
-// sent its last byte, it lingers.
+// finish sends a connection's last response. It lingers unless the peer has sent
+// its last byte, and so little was written that all of it has left at once.
 func (b *batch) finish(peerDone bool) {
 	b.conn.sock.Cork()
-	if b.out.Flush() == nil && peerDone && !b.scanner.Pending() && b.scanner.Delimited() {
+	if b.out.Flush() == nil && peerDone && !b.scanner.Pending() && b.scanner.Delimited() && b.conn.written <= 8<<10 {
 		b.conn.sock.CloseWrite()
 	} else {
 		b.conn.sock.Linger()

@@ -28,11 +28,12 @@ const (
 
 // A conn is all that a connection holds while it is idle.
 type conn struct {
-	server *Server
-	sock   sock.Conn
-	batch  *batch // borrowed while there is input to work on
-	addr   string
-	tls    *tls.ConnectionState
+	server  *Server
+	sock    sock.Conn
+	batch   *batch // borrowed while there is input to work on
+	addr    string
+	tls     *tls.ConnectionState
+	written int64
 
 	state     atomic.Int32
 	used      atomic.Bool // bytes of a request have come
@@ -170,7 +171,7 @@ func (c *conn) Watch(ctx context.Context) { c.sock.Watch(ctx) }
 func (c *conn) Interrupt() { c.sock.Interrupt() }
 
 func (c *conn) close() {
-	// A handler's panic is caught nearer to it; this is one of OnRefusal or of the connection.
+	// A handler's panic is caught nearer to it; this is one of the connection or the logger.
 	if cause := recover(); cause != nil {
 		c.server.log.Error("panic while serving a connection", zap.String("peer", c.addr), zap.Error(panicError(cause)))
 	}

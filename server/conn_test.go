@@ -46,6 +46,26 @@ func TestKeepAliveAndPipelining(t *testing.T) {
 	})
 }
 
+func TestInputAfterTheLastRequestDoesNotDestroyItsResponse(t *testing.T) {
+	large := strings.Repeat("x", 4<<20)
+	request := ask("GET /", `"connection":"close"`, "")
+	request = strings.Repeat(" ", 8<<10-len(request)) + request // fills the first read
+	startTCP(t, &server.Server{Handler: say(large)}).dial().send(request, "\n").expectLast(200, large)
+}
+
+func TestAFinishedWriteIsNeverReportedAsRefused(t *testing.T) {
+	p := startTCP(t, &server.Server{Handler: protocol.HandlerFunc(func(_ context.Context, req *protocol.Request) (*protocol.Response, error) {
+		return protocol.NewResponse(201, req.Body), nil
+	})}).dial()
+	p.send(strings.Replace(ask("PUT /", "", "no gzip"), "identity", "gzip", 1)).expect(500, "")
+}
+
+func TestAPanicInOnRefusalLosesNoResponse(t *testing.T) {
+	p := startTCP(t, &server.Server{Handler: echo, OnRefusal: func(*protocol.Request, protocol.Status) { panic("in the hook") }}).dial()
+	p.send(ask("POST /", "", "ran"), "{}").expect(200, "ran")
+	p.expect(400, "jsontp")
+}
+
 func TestAnInvalidRequestMayAskToClose(t *testing.T) {
 	startTCP(t, &server.Server{}).dial().send(ask("GET /..", `"connection":"close"`, "")).expectLast(400, "..")
 }

@@ -71,7 +71,12 @@ func TestUnfinishedRequestsShareABudget(t *testing.T) {
 func TestTemporaryFilesGo(t *testing.T) {
 	dir := t.TempDir()
 	mux := server.NewMux()
-	mux.HandleFunc("POST /ignore", say("ignored"))
+	kept := make(chan func(), 1)
+	mux.HandleFunc("POST /{verb}", func(ctx context.Context, req *protocol.Request) (*protocol.Response, error) {
+		verb := req.PathValue("verb") // neither this nor the context may keep the body
+		kept <- func() { t.Log(verb, ctx.Err()) }
+		return protocol.NewResponse(200, protocol.Body{}), nil
+	})
 	mux.HandleFunc("POST /refuse", func(context.Context, *protocol.Request) (*protocol.Response, error) {
 		if names, _ := os.ReadDir(dir); len(names) > 0 && runtime.GOOS != "windows" {
 			t.Errorf("the file has the name %s", names[0].Name())
@@ -85,6 +90,12 @@ func TestTemporaryFilesGo(t *testing.T) {
 	}
 	p.send(ask("POST /ignore", "", content)).expect(200, "")
 	eventually(t, "a dropped body is collected", func() bool { runtime.GC(); return r.Stats().PendingDisk == 0 })
+	(<-kept)()
+}
+
+func TestACommentBeforeAMessageCountsAsUnfinished(t *testing.T) {
+	r := startTCP(t, &server.Server{MaxPendingMemory: 16 << 10})
+	r.dial().send("/*", strings.Repeat(" ", 100<<10)).expectLast(503, "in memory")
 }
 
 // pipeListener lets a server run on the fake clock of synctest.
@@ -184,6 +195,18 @@ func TestDefaultTimeouts(t *testing.T) {
 	onFakeClock(t, "a handler may outlast every timeout", &server.Server{Handler: slow}, 2*time.Hour, func(p *peer) {
 		p.send(get).expect(200, "")
 		p.send(get).expect(200, "")
+	})
+	lagging := protocol.HandlerFunc(func(context.Context, *protocol.Request) (*protocol.Response, error) {
+		r, w := io.Pipe()
+		time.AfterFunc(time.Minute, func() { _ = w.Close() })
+		return protocol.NewResponse(200, protocol.TextStream(r)), nil
+	})
+	mux := server.NewMux()
+	mux.Handle("/lag", lagging)
+	onFakeClock(t, "the date moves on behind a slow stream", &server.Server{Handler: mux}, time.Minute, func(p *peer) {
+		if first := p.send(ask("GET /lag", "", ""), get).expect(200, ""); first.Headers["date"] == p.expect(404, "").Headers["date"] {
+			p.t.Errorf("both have the date %v", first.Headers["date"])
+		}
 	})
 	onFakeClock(t, "an old connection is retired by its next response", &server.Server{MaxConnAge: time.Hour, IdleTimeout: -1}, 2*time.Hour, func(p *peer) {
 		p.send(get).expect(404, "")

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"io"
+	"runtime"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/go-jsontp/jsontp/client"
 	"github.com/go-jsontp/jsontp/protocol"
@@ -102,4 +104,21 @@ func TestConnectionsComeAndGo(t *testing.T) {
 		_ = p.Close()
 	}
 	eventually(t, "nothing is held", func() bool { return r.Stats() == server.Stats{Accepted: 200} })
+}
+
+func TestShutdownWaitsForASlowReader(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("only Linux tells how much a peer has yet to take")
+	}
+	large := strings.Repeat("x", 900<<10) // more than the peer's buffer takes, and less than ours
+	r := startTCP(t, &server.Server{Handler: say(large)})
+	p := r.dial().send(ask("POST /", "", ""))
+	_, _ = p.lines.Peek(1)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+	defer cancel()
+	if err := r.Shutdown(ctx); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("Shutdown did not wait: %v", err)
+	}
+	p.send(ask("POST /", "", "")).expect(200, large)
+	_ = p.Close()
 }

@@ -42,6 +42,7 @@ func TestMedia(t *testing.T) {
 		{"a parameter that differs is", "text/csv;header=absent", "text/csv;header=present", ""},
 		{"q=0 with a parameter spares the bare type", "text/html;level=1;q=0, text/*", both, "text/html"},
 		{"a comma in quotes splits nothing", `image/png;note="a,text/html"`, both, ""},
+		{"only the first parameters count, which bounds the work", "a/b" + strings.Repeat(";x=1", 8) + ";y=1", "a/b;y=2", "a/b;y=2"},
 		{"an empty list allows nothing", "[]", both, ""},
 	})
 }

@@ -89,7 +89,8 @@ func covers(e, offer Entry) int {
 	}
 	// A parameter that the offer does not mention, such as a charset, neither
 	// rules the offer out nor lets q=0 exclude it.
-	for rest := e.Params; rest != ""; {
+	offer.Params = offer.Params[:min(len(offer.Params), 256)] // a peer may have written both
+	for rest, n := e.Params, 0; rest != "" && n < 8; n++ {
 		var key, want string
 		if key, want, rest = cutParam(rest); key == "" || strings.EqualFold(key, "q") {
 			continue

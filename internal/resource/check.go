@@ -3,6 +3,7 @@ package resource
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -58,4 +59,19 @@ func checkClosely(resource string) error {
 		return nil
 	}
 	return fmt.Errorf(`"resource": %s %s`, wire.Excerpt(resource), problem)
+}
+
+// CheckWrite refuses a PUT or DELETE whose first segment was taken for a host
+// although it could be a folder, unless that is one of the given names.
+func CheckWrite(method, resource string, names ...string) error {
+	if method != "PUT" && method != "DELETE" {
+		return nil
+	}
+	host, _, _ := Split(resource)
+	if host == "" || !strings.HasPrefix(resource, host+"/") || surelyHost(host) ||
+		slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, host) }) {
+		return nil
+	}
+	return fmt.Errorf(`"resource": %s could be a host or a folder; write %s for the folder, or %s for the host`,
+		wire.Excerpt(host), wire.Excerpt("/"+resource), wire.Excerpt("jsontp://"+resource))
 }

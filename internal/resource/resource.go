@@ -80,15 +80,6 @@ func dottedName(s string) bool {
 	return i > 0 && hostName(s) && !strings.ContainsFunc(s[i+1:], func(r rune) bool { return !unicode.IsLetter(r) })
 }
 
-// Guessed returns the first segment of a resource if that was taken for a host
-// although it could be a folder, or else "".
-func Guessed(resource string) string {
-	if host, _, _ := Split(resource); host != "" && strings.HasPrefix(resource, host+"/") && !surelyHost(host) {
-		return host
-	}
-	return ""
-}
-
 // Next splits the first segment, still escaped, off a path. It passes over
 // empty segments and ".", so that every spelling of a path is routed alike.
 func Next(path string) (segment, rest string) {

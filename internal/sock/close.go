@@ -2,7 +2,9 @@ package sock
 
 import (
 	"crypto/tls"
+	"errors"
 	"net"
+	"os"
 	"time"
 )
 
@@ -21,7 +23,7 @@ func (c *Conn) Reset() {
 }
 
 // Unsent reports whether written bytes are known not to have reached the peer.
-func (c *Conn) Unsent() bool { return c.raw.unsent() }
+func (c *Conn) Unsent() bool { return c.raw.unsent() > 0 }
 
 // Cork says that CloseWrite follows the next write, so both can share a packet.
 func (c *Conn) Cork() { c.raw.cork() }
@@ -37,20 +39,31 @@ func (c *Conn) CloseWrite() {
 }
 
 // Linger half-closes, and discards input until the peer closes too, pauses for
-// half a second or has had two. Closing with input unread would send a reset,
-// which can destroy the last response on its way.
+// half a second or has had two; and beyond that while it is still taking what was
+// written. Input that meets a closed socket causes a reset, which can destroy the
+// last response on its way.
 func (c *Conn) Linger() {
 	c.CloseWrite()
-	socket := innermost(c.nc)
-	buf := make([]byte, 512)
-	for end := time.Now().Add(2 * time.Second); time.Now().Before(end); {
+	socket, buf := innermost(c.nc), make([]byte, 512)
+	start := c.Age()
+	moved, unsent := start, c.raw.unsent()
+	for {
 		_ = socket.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
 		n, err := socket.Read(buf)
-		if err != nil {
+		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
 			return
 		}
 		if n == len(buf) && n < 32<<10 {
 			buf = make([]byte, 32<<10)
+		}
+		if now := c.Age(); err != nil || now-start > 2*time.Second {
+			left := c.raw.unsent()
+			if left <= unsent-stride {
+				moved, unsent = now, left
+			}
+			if left == 0 || now-moved > c.stall {
+				return
+			}
 		}
 	}
 }

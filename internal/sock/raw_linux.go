@@ -16,7 +16,8 @@ import (
 // once and pass their data in fields, so that a call allocates nothing.
 type rawConn struct {
 	conn  syscall.RawConn // nil if there is no descriptor
-	plain bool            // no layer stands between the connection and the descriptor
+	tcp   bool
+	plain bool // no layer stands between the connection and the descriptor
 
 	onRead func(fd uintptr) bool
 	lender Lender // nil if there is a buf
@@ -34,6 +35,7 @@ func (r *rawConn) init(nc net.Conn) {
 	switch s := socket.(type) {
 	case *net.TCPConn:
 		r.conn, _ = s.SyscallConn()
+		r.tcp = r.conn != nil
 	case *net.UnixConn:
 		r.conn, _ = s.SyscallConn()
 	}
@@ -124,10 +126,11 @@ func (r *rawConn) quiet() (quiet bool) {
 	return quiet
 }
 
-func (r *rawConn) unsent() bool {
-	n := 0
-	if r.conn != nil {
+// unsent returns how many bytes the peer has not acknowledged. A Unix socket
+// delivers at once.
+func (r *rawConn) unsent() (n int) {
+	if r.tcp {
 		_ = r.conn.Control(func(fd uintptr) { n, _ = unix.IoctlGetInt(int(fd), unix.SIOCOUTQ) })
 	}
-	return n > 0
+	return n
 }

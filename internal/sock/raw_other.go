@@ -15,7 +15,7 @@ func (*rawConn) cork()                             {}
 func (*rawConn) known() bool                       { return false }
 func (*rawConn) direct() bool                      { return false }
 func (*rawConn) tryWrite([]byte) int               { return 0 }
-func (*rawConn) unsent() bool                      { return false }
+func (*rawConn) unsent() int                       { return 0 }
 func (*rawConn) quiet() bool                       { return false }
 func (*rawConn) await([]byte, Lender) (int, error) { return 0, errors.ErrUnsupported }
 func (*rawConn) awaitReset() error                 { return errors.ErrUnsupported }

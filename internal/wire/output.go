@@ -29,9 +29,10 @@ type Output struct {
 	start int64 // where the current message starts in Buf; negative once some has left
 	err   error // final
 
-	date  []byte
-	dated time.Time     // when date was made
-	fresh time.Duration // and how long it holds
+	date   []byte
+	dated  time.Time     // when date was made
+	fresh  time.Duration // and how long it holds
+	recent bool          // no content that may have taken long was written since the clock was read
 }
 
 // Reset makes o write to dst, with nothing buffered.
@@ -69,13 +70,14 @@ func (o *Output) Abort(err error) error {
 }
 
 func (o *Output) Write(p []byte) (int, error) {
-	o.Buf = append(o.Buf, p...)
+	o.Buf, o.recent = append(o.Buf, p...), false
 	return len(p), o.spill()
 }
 
 // WriteEscaped adds s as part of a JSON string.
 func (o *Output) WriteEscaped(s string) error {
 	const piece = 16 << 10
+	o.recent = false
 	for len(s) > piece {
 		o.Buf, s = fast.AppendEscaped(o.Buf, s[:piece]), s[piece:]
 		if err := o.spill(); err != nil {
@@ -105,9 +107,10 @@ func (o *Output) Flush() error {
 
 // Date returns the present time in TimeFormat, good until the next call.
 func (o *Output) Date() []byte {
-	if o.Prompt && o.start > 0 {
+	if o.Prompt && o.start > 0 && o.recent {
 		return o.date
 	}
+	o.recent = true
 	// time.Since reads one clock, where time.Now reads two.
 	if age := time.Since(o.dated); age >= o.fresh || age < 0 {
 		o.dated = time.Now()

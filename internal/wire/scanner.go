@@ -101,8 +101,9 @@ func (s *Scanner) Pending() bool {
 	return false
 }
 
-// Delimited reports whether the buffered input ends with a newline.
-func (s *Scanner) Delimited() bool { return len(s.buf) > 0 && s.buf[len(s.buf)-1] == '\n' }
+// Delimited reports whether the input ends with a newline, and not with one that a
+// second is due to follow.
+func (s *Scanner) Delimited() bool { return len(s.buf)%1024 != 0 && s.buf[len(s.buf)-1] == '\n' }
 
 // Progress tells a source, during a read, whether a message has begun, and how
 // many bytes of its content have come.
@@ -228,7 +229,7 @@ func (s *Scanner) fill() bool {
 
 // hold charges the buffers of a message that must wait for more to Memory.
 func (s *Scanner) hold() bool {
-	if s.Memory == nil || !s.started {
+	if s.Memory == nil {
 		return true
 	}
 	size := int64(cap(s.buf)) + s.scratch()
