@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/printable"
 )
 
 // A Case is one rule that a server is held to.
@@ -59,7 +59,7 @@ type Result struct {
 func (r Result) String() string {
 	lines := []string{fmt.Sprintf("%s %s: %s", r.ID, r.Outcome, r.Rule)}
 	if r.Reason != "" {
-		lines = append(lines, "  reason:   "+cli.Safe(r.Reason))
+		lines = append(lines, "  reason:   "+printable.Line(r.Reason))
 	}
 	if r.Outcome == Failed {
 		lines = append(lines, "  section:  "+r.Section)
@@ -74,7 +74,7 @@ func shown(message string) string {
 	if message == "" {
 		return "(nothing)"
 	}
-	return cli.Safe(strings.TrimSuffix(message, "\n"))
+	return printable.Line(strings.TrimSuffix(message, "\n"))
 }
 
 // A Report is what a run found.

@@ -2,17 +2,16 @@ package httpbridge_test
 
 import (
 	"context"
-	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"testing"
 
 	"github.com/go-jsontp/jsontp/client"
 	"github.com/go-jsontp/jsontp/httpbridge"
+	"github.com/go-jsontp/jsontp/internal/testcert"
 	"github.com/go-jsontp/jsontp/protocol"
 	"github.com/go-jsontp/jsontp/server"
 )
@@ -64,14 +63,13 @@ func TestTransport(t *testing.T) {
 }
 
 func TestTransportOverTLS(t *testing.T) {
-	lender := httptest.NewTLSServer(nil) // of a certificate
-	t.Cleanup(lender.Close)
+	config := testcert.Config(t)
 	l := must(net.Listen("tcp", "127.0.0.1:0"))
-	srv := &server.Server{Handler: echo, TLSConfig: &tls.Config{Certificates: lender.TLS.Certificates}}
+	srv := &server.Server{Handler: echo, TLSConfig: config}
 	go srv.ServeTLS(l, "", "")
 	defer srv.Close()
 
-	both := lender.Client().Transport.(*http.Transport)
-	both.RegisterProtocol("jsontps", &httpbridge.Transport{Client: &client.Client{TLSConfig: both.TLSClientConfig.Clone()}})
-	equal(t, "echo", fetch(t, lender.Client(), "POST", "jsontps://"+l.Addr().String(), once("tea")).content, "tea")
+	both := new(http.Transport)
+	both.RegisterProtocol("jsontps", &httpbridge.Transport{Client: &client.Client{TLSConfig: config}})
+	equal(t, "echo", fetch(t, &http.Client{Transport: both}, "POST", "jsontps://"+l.Addr().String(), once("tea")).content, "tea")
 }

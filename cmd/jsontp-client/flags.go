@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/internal/fetch"
 )
 
@@ -16,12 +17,15 @@ The URL is jsontp://host:port/path, or jsontps:// for TLS; the scheme and the po
 may be left out. A FILE named - is standard input or output.
 
 Exits 0 for a status below 400, 22 from 400 on, 1 if no whole response came or a file
-could not be used, and 2 for a usage error.`
+could not be used, and 2 for a usage error.
+
+Of the examples, -T and DELETE need jsontp-server --write, and -d an application that
+takes POST.`
 
 const examples = `  jsontp-client localhost:8080/notes.txt
   jsontp-client -o photo.jpg -z photo.jpg localhost/photo.jpg    # only if it is newer
   jsontp-client -T report.pdf --token-file token localhost/docs/
-  jsontp-client -X DELETE localhost/docs/report.pdf
+  jsontp-client -X DELETE --token-file token localhost/docs/report.pdf
   jsontp-client -d 'name=Ada' -H 'accept-language: fr' -H 'x-tags:=["a","b"]' localhost/greet
   jsontp-client --raw request.json --json localhost`
 
@@ -59,11 +63,8 @@ func addFlags(f *pflag.FlagSet, o *fetch.Options) (showError *bool) {
 
 	f.FuncP("max-time", "m", "give up after this many `SECONDS` in all, such as 2.5", seconds(&o.MaxTime))
 	f.Func("connect-timeout", "give up connecting after this many `SECONDS` (default 30)", seconds(&o.ConnectTimeout))
-	o.Limits.MaxContentBytes = 4 << 30
-	f.Func("max-content", "refuse content past this `SIZE`, such as 10MiB or none (default 4GiB)", func(s string) (err error) {
-		o.Limits.MaxContentBytes, err = parseSize(s)
-		return err
-	})
+	f.Var((*cli.Size)(&o.Limits.MaxContentBytes), "max-content", "refuse content past this `SIZE`, such as 10MiB or none (default 4GiB)")
+	o.Limits.MaxContentBytes = 4 << 30 // after Var, or the help would repeat it in bytes
 	f.StringVar(&o.Limits.TempDir, "temp-dir", "", "keep large content in this `DIR` until it is whole")
 	f.StringVar(&o.UnixSocket, "unix-socket", "", "connect to the Unix socket at this `PATH`")
 	f.StringVar(&o.CACert, "cacert", "", "trust only the certificates in this PEM `FILE`")
@@ -71,17 +72,6 @@ func addFlags(f *pflag.FlagSet, o *fetch.Options) (showError *bool) {
 	f.StringVar(&o.Key, "key", "", "the `FILE` with the key of --cert, if that does not hold it")
 	f.BoolVarP(&o.Insecure, "insecure", "k", false, "do not verify the server's certificate")
 	return showError
-}
-
-// emptyFlag returns the name of a flag that was given "". An unset variable in
-// a script must not turn an upload into a GET, or drop a condition.
-func emptyFlag(f *pflag.FlagSet) (name string) {
-	f.Visit(func(flag *pflag.Flag) {
-		if flag.Value.Type() == "string" && flag.Value.String() == "" {
-			name = flag.Name
-		}
-	})
-	return name
 }
 
 func seconds(d *time.Duration) func(string) error {

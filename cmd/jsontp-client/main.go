@@ -49,13 +49,13 @@ func dieOf(s os.Signal) int {
 
 func run(ctx context.Context, args []string) int {
 	cmd := &cli.Command{Name: "jsontp-client", Operands: "URL", About: about, Examples: examples, Stdout: os.Stdout, Stderr: os.Stderr}
-	o := fetch.Options{Token: os.Getenv("JSONTP_TOKEN"), Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	o := fetch.Options{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}
 	flags := cmd.FlagSet()
 	showError := addFlags(flags, &o)
 	if code, done := cmd.Parse(flags, args); done {
 		return code
 	}
-	if name := emptyFlag(flags); name != "" {
+	if name := cli.EmptyFlag(flags); name != "" {
 		return cmd.UsageErrorf("--%s has an empty value; give one, or leave the flag out", name)
 	}
 	switch flags.NArg() {
@@ -71,7 +71,7 @@ func run(ctx context.Context, args []string) int {
 	if err == nil || ctx.Err() != nil {
 		return 0
 	}
-	if _, ok := errors.AsType[fetch.UsageError](err); ok {
+	if _, ok := errors.AsType[cli.UsageError](err); ok {
 		return cmd.UsageErrorf("%v", err)
 	}
 	if !o.Silent || *showError {

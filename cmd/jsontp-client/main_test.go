@@ -3,13 +3,10 @@ package main_test
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
-	"encoding/pem"
 	"fmt"
 	"io"
 	"maps"
 	"net"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -20,6 +17,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/go-jsontp/jsontp/internal/testbin"
+	"github.com/go-jsontp/jsontp/internal/testcert"
 	"github.com/go-jsontp/jsontp/protocol"
 	"github.com/go-jsontp/jsontp/server"
 )
@@ -82,17 +80,11 @@ func parrot(t testing.TB) string {
 
 // serveMirror serves mirror on TCP, TLS and a Unix socket, and returns variables for them.
 func serveMirror(t *testing.T) map[string]string {
-	certified := httptest.NewTLSServer(nil) // only for its certificate
-	certified.Close()
-	pair, dir := certified.TLS.Certificates[0], t.TempDir()
-	vars := map[string]string{"CERT": filepath.Join(dir, "cert"), "KEY": filepath.Join(dir, "key"), "SOCKET": filepath.Join(dir, "s")}
-	for name, block := range map[string]*pem.Block{
-		"CERT": {Type: "CERTIFICATE", Bytes: pair.Certificate[0]},
-		"KEY":  {Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(pair.PrivateKey))},
-	} {
-		must(0, os.WriteFile(vars[name], pem.EncodeToMemory(block), 0o600))
-	}
-	srv := &server.Server{Handler: mirror{}, TLSConfig: &tls.Config{Certificates: []tls.Certificate{pair}, ClientAuth: tls.RequestClientCert}}
+	config := testcert.Config(t)
+	config.ClientAuth = tls.RequestClientCert
+	cert, key := testcert.Files(t, config)
+	vars := map[string]string{"CERT": cert, "KEY": key, "SOCKET": filepath.Join(t.TempDir(), "s")}
+	srv := &server.Server{Handler: mirror{}, TLSConfig: config}
 	t.Cleanup(func() { _ = srv.Close() })
 	plain, secure := must(server.Listen("127.0.0.1:0")), must(server.Listen("127.0.0.1:0"))
 	go srv.Serve(plain)

@@ -5,19 +5,18 @@ package main
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
 	"regexp"
-	"strings"
 	"syscall"
 	"time"
 
 	"github.com/go-jsontp/jsontp/conformance"
 	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/reporter"
 )
 
 const about = `Checks the server at ADDR against jsontp 1.0-rc2. ADDR is host:port,
@@ -51,7 +50,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	verbose := flags.BoolP("verbose", "v", false, "also list the cases that pass")
 	list := flags.Bool("list", false, "list the cases and exit")
 	flags.DurationVar(&config.Timeout, "timeout", 3*time.Second, "wait this `DURATION` for each response")
-	tokenFile := flags.String("token-file", "", "send the token in `FILE` (default: $JSONTP_TOKEN)")
+	tokenFile := flags.String("token-file", "", "the server requires the token in `FILE`; or set JSONTP_TOKEN")
 	cacert := flags.String("cacert", "", "trust the PEM certificates in `FILE` for jsontps://")
 	if code, done := cmd.Parse(flags, args); done {
 		return code
@@ -62,7 +61,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return cmd.UsageErrorf("--run: %v", err)
 	}
 	if *list {
-		if err := writeList(stdout, config.Match, *asJSON); err != nil {
+		if err := reporter.List(stdout, config.Match, *asJSON); err != nil {
 			return cmd.Errorf("%v", err)
 		}
 		return 0
@@ -70,11 +69,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if flags.NArg() != 1 {
 		return cmd.UsageErrorf("give one address, such as 127.0.0.1:8080")
 	}
-	if config.Token, err = loadToken(*tokenFile); err != nil {
-		return cmd.UsageErrorf("--token-file: %v", err)
-	}
-	if config.TLSConfig, err = loadRoots(*cacert); err != nil {
-		return cmd.UsageErrorf("--cacert: %v", err)
+	if err := credentials(&config, *tokenFile, *cacert); err != nil {
+		return cmd.UsageErrorf("%v", err)
 	}
 
 	report, err := conformance.Run(ctx, flags.Arg(0), config)
@@ -91,12 +87,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 
 	if *asJSON {
-		err = writeJSON(stdout, report)
+		err = reporter.JSON(stdout, report)
 	} else {
-		err = writeText(stdout, report, *verbose)
+		err = reporter.Text(stdout, report, *verbose)
 	}
 	if err == nil && *junit != "" {
-		err = writeJUnit(*junit, report)
+		err = reporter.JUnit(*junit, report)
 	}
 	if err != nil {
 		return cmd.Errorf("writing the report: %v", err)
@@ -107,27 +103,18 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	return 0
 }
 
-func loadToken(file string) (string, error) {
-	if file == "" {
-		return strings.TrimSpace(os.Getenv("JSONTP_TOKEN")), nil
+// credentials applies --token-file and --cacert.
+func credentials(config *conformance.Config, tokenFile, cacert string) (err error) {
+	var files cli.Files
+	config.TLSConfig = &tls.Config{MinVersion: tls.VersionTLS12}
+	if config.Token, err = files.Token(tokenFile); err == nil {
+		config.TLSConfig.RootCAs, err = files.ReadCAs("--cacert", cacert)
 	}
-	data, err := os.ReadFile(file)
-	token := strings.TrimSpace(strings.TrimPrefix(string(data), "\ufeff"))
-	if err == nil && token == "" {
-		err = fmt.Errorf("%s is empty", file)
+	switch {
+	case errors.Is(err, cli.ErrNoToken) && tokenFile != "":
+		return fmt.Errorf("--token-file: %s is empty", tokenFile)
+	case errors.Is(err, cli.ErrNoCertificate):
+		return fmt.Errorf("--cacert: %s has no PEM certificate", cacert)
 	}
-	return token, err
-}
-
-func loadRoots(file string) (*tls.Config, error) {
-	config := &tls.Config{MinVersion: tls.VersionTLS12}
-	if file == "" {
-		return config, nil
-	}
-	data, err := os.ReadFile(file)
-	config.RootCAs = x509.NewCertPool()
-	if err == nil && !config.RootCAs.AppendCertsFromPEM(data) {
-		err = fmt.Errorf("%s has no PEM certificate", file)
-	}
-	return config, err
+	return err
 }

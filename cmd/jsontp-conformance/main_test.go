@@ -3,17 +3,15 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"encoding/pem"
 	"encoding/xml"
 	"io"
 	"net"
-	"net/http/httptest"
-	"os"
 	"path/filepath"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/go-jsontp/jsontp/internal/testcert"
 	"github.com/go-jsontp/jsontp/protocol"
 	"github.com/go-jsontp/jsontp/server"
 )
@@ -64,17 +62,12 @@ func TestScripts(t *testing.T) {
 		}
 		return protocol.NewResponse(200, protocol.Text("Open.")), nil
 	})
-	certified := httptest.NewTLSServer(nil) // only for its certificate
-	certified.Close()
-	srv := &server.Server{Handler: mux, TLSConfig: certified.TLS}
+	config := testcert.Config(t)
+	ca, _ := testcert.Files(t, config)
+	srv := &server.Server{Handler: mux, TLSConfig: config}
 	t.Cleanup(func() { _ = srv.Close() })
 
-	dir := t.TempDir()
-	ca := filepath.Join(dir, "ca.pem")
-	if err := os.WriteFile(ca, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certified.Certificate().Raw}), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	socket := "unix:" + filepath.Join(dir, "s")
+	socket := "unix:" + filepath.Join(t.TempDir(), "s")
 	plain, secure := listen(t, "127.0.0.1:0"), listen(t, "127.0.0.1:0")
 	go srv.Serve(plain)
 	go srv.Serve(listen(t, socket))
@@ -103,7 +96,15 @@ func TestScripts(t *testing.T) {
 				ts.Check(json.Unmarshal([]byte(ts.ReadFile(args[0])), new(json.RawMessage)))
 			},
 			"isxml": func(ts *testscript.TestScript, _ bool, args []string) {
-				ts.Check(xml.Unmarshal([]byte(ts.ReadFile(args[0])), new(junitReport)))
+				var report struct {
+					XMLName xml.Name `xml:"testsuites"`
+					Suites  []struct {
+						Tests    int `xml:"tests,attr"`
+						Failures int `xml:"failures,attr"`
+						Skipped  int `xml:"skipped,attr"`
+					} `xml:"testsuite"`
+				}
+				ts.Check(xml.Unmarshal([]byte(ts.ReadFile(args[0])), &report))
 			},
 		},
 	})

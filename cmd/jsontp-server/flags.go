@@ -8,13 +8,14 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/internal/serve"
 )
 
 func define(f *pflag.FlagSet, c *serve.Config) {
-	size := func(p *int64, name, usage string) { f.Var((*serve.Size)(p), name, usage) }
-	count := func(p *int, name, usage string) { f.Var((*serve.Count)(p), name, usage) }
-	duration := func(p *time.Duration, name, usage string) { f.Var((*serve.Duration)(p), name, usage) }
+	size := func(p *int64, name, usage string) { f.Var((*cli.Size)(p), name, usage) }
+	count := func(p *int, name, usage string) { f.Var((*cli.Count)(p), name, usage) }
+	duration := func(p *time.Duration, name, usage string) { f.Var((*cli.Duration)(p), name, usage) }
 	s := &c.Server
 
 	f.StringVar(&c.Listen, "listen", "127.0.0.1:8080", "listen on `ADDR`, as host:port or unix:PATH; port 0 picks a free one")
@@ -56,12 +57,11 @@ func define(f *pflag.FlagSet, c *serve.Config) {
 
 // complete checks what only the command line shows, and takes the operand.
 func complete(f *pflag.FlagSet, c *serve.Config) (err error) {
+	if name := cli.EmptyFlag(f); name != "" {
+		return fmt.Errorf("--%s is empty", name)
+	}
 	f.Visit(func(flag *pflag.Flag) {
-		switch {
-		// An unset shell variable must not turn the token or TLS off.
-		case flag.Value.Type() == "string" && flag.Value.String() == "":
-			err = fmt.Errorf("--%s is empty", flag.Name)
-		case strings.HasPrefix(flag.Name, "upstream-") && c.Proxy == "":
+		if strings.HasPrefix(flag.Name, "upstream-") && c.Proxy == "" {
 			err = fmt.Errorf("--%s needs --proxy", flag.Name)
 		}
 	})

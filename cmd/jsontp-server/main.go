@@ -32,7 +32,7 @@ func main() { os.Exit(run(os.Args[1:])) }
 
 func run(args []string) int {
 	cmd := &cli.Command{Name: "jsontp-server", Operands: "[DIR]", About: about, Examples: examples, Stdout: os.Stdout, Stderr: os.Stderr}
-	config := serve.Config{Token: os.Getenv("JSONTP_TOKEN"), Log: os.Stderr}
+	config := serve.Config{Log: os.Stderr}
 	flags := cmd.FlagSet()
 	define(flags, &config)
 	if code, done := cmd.Parse(flags, args); done {
@@ -46,7 +46,7 @@ func run(args []string) int {
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	signal.Ignore(syscall.SIGPIPE) // a log reader that has gone is no reason to stop serving
 	err := serve.Run(&config, signals)
-	if _, misused := errors.AsType[serve.UsageError](err); misused {
+	if _, misused := errors.AsType[cli.UsageError](err); misused {
 		return cmd.UsageErrorf("%v", err)
 	}
 	if err != nil {

@@ -1,33 +1,20 @@
 package main_test
 
 import (
-	"crypto/ed25519"
-	"crypto/rand"
 	"crypto/tls"
-	"crypto/x509"
-	"encoding/pem"
-	"net"
 	"net/http"
 	"testing"
-	"time"
 
 	"github.com/go-jsontp/jsontp/internal/testbin"
+	"github.com/go-jsontp/jsontp/internal/testcert"
 )
 
 // certificate returns the files of a self-signed certificate for loopback, and the
 // settings of a client that trusts it and presents it.
 func certificate(t *testing.T) (certFile, keyFile string, config *tls.Config) {
-	public, private, err := ed25519.GenerateKey(nil)
-	must(t, err)
-	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
-	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
-	must(t, err)
-	key, err := x509.MarshalPKCS8PrivateKey(private)
-	must(t, err)
-	cert := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})
-	config = &tls.Config{RootCAs: x509.NewCertPool(), Certificates: []tls.Certificate{{Certificate: [][]byte{der}, PrivateKey: private}}}
-	config.RootCAs.AppendCertsFromPEM(cert)
-	return file(t, "\ufeff"+string(cert)), file(t, string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}))), config
+	config = testcert.Config(t)
+	certFile, keyFile = testcert.Files(t, config)
+	return file(t, "\ufeff"+read(t, certFile)), keyFile, config
 }
 
 func TestTLS(t *testing.T) {

@@ -1,6 +1,6 @@
 // Package cli holds what the commands share: flag parsing with --help and
-// --version, one-line errors with their exit codes, and text that is safe to
-// show on a terminal.
+// --version, the values of flags, the files that flags name, and one-line errors
+// with their exit codes.
 package cli
 
 import (
@@ -8,6 +8,8 @@ import (
 	"io"
 
 	"github.com/spf13/pflag"
+
+	"github.com/go-jsontp/jsontp/internal/printable"
 )
 
 // Exit codes that mean the same in every command.
@@ -62,6 +64,24 @@ func (c *Command) Parse(flags *pflag.FlagSet, args []string) (code int, done boo
 	return 0, false
 }
 
+// EmptyFlag returns the name of a flag that was given "", if any was. An unset
+// variable in a script must not turn off TLS, a token, an upload or a condition.
+func EmptyFlag(flags *pflag.FlagSet) (name string) {
+	flags.Visit(func(flag *pflag.Flag) {
+		if flag.Value.Type() == "string" && flag.Value.String() == "" {
+			name = flag.Name
+		}
+	})
+	return name
+}
+
+// A UsageError is a fault in the command line itself, found before the command
+// has done anything.
+type UsageError struct{ error }
+
+// Usagef returns a [UsageError], formatted as by [fmt.Errorf].
+func Usagef(format string, args ...any) error { return UsageError{fmt.Errorf(format, args...)} }
+
 // UsageErrorf prints one line on how the command was misused, and returns
 // [ExitUsage].
 func (c *Command) UsageErrorf(format string, args ...any) int {
@@ -69,9 +89,9 @@ func (c *Command) UsageErrorf(format string, args ...any) int {
 	return ExitUsage
 }
 
-// Errorf prints one line on standard error, made safe as by [Safe], and
+// Errorf prints one line on standard error, made safe as by [printable.Line], and
 // returns [ExitFailure].
 func (c *Command) Errorf(format string, args ...any) int {
-	_, _ = fmt.Fprintf(c.Stderr, "%s: %s\n", c.Name, Safe(fmt.Sprintf(format, args...)))
+	_, _ = fmt.Fprintf(c.Stderr, "%s: %s\n", c.Name, printable.Line(fmt.Sprintf(format, args...)))
 	return ExitFailure
 }

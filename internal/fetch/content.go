@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-jsontp/jsontp/encoding"
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
@@ -18,7 +19,7 @@ import (
 func (j *job) setContent(req *protocol.Request) error {
 	coding := accept.KnownCoding(strings.ToLower(strings.TrimSpace(j.Encoding)))
 	if coding == "" && j.Encoding != "" {
-		return usagef("--encoding: %s is unknown; write gzip, deflate, br or identity", wire.Excerpt(j.Encoding))
+		return cli.Usagef("--encoding: %s is unknown; write gzip, deflate, br or identity", wire.Excerpt(j.Encoding))
 	}
 	flag, pieces := "-d", j.Data
 	if j.Upload != "" {
@@ -33,7 +34,7 @@ func (j *job) setContent(req *protocol.Request) error {
 			readers = append(readers, strings.NewReader(piece.Text))
 			continue
 		}
-		f, err := j.open(flag, piece.Text)
+		f, err := j.files.Open(flag, piece.Text)
 		if err != nil {
 			return err
 		}

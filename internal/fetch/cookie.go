@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -16,7 +17,7 @@ func (j *job) setCookies(req *protocol.Request) error {
 	for _, arg := range j.Cookies {
 		if strings.Contains(arg, "=") {
 			if err := setPairs(req, arg); err != nil {
-				return usagef("-b: %w", err)
+				return cli.Usagef("-b: %w", err)
 			}
 			continue
 		}

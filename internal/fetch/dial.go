@@ -1,12 +1,11 @@
 package fetch
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
-	"crypto/x509"
-	"fmt"
 	"net"
+
+	"github.com/go-jsontp/jsontp/internal/cli"
 )
 
 // dial connects to the server, without TLS.
@@ -27,7 +26,7 @@ func (j *job) tlsConfig() (*tls.Config, error) {
 	if !j.url.secure {
 		if j.CACert != "" || j.Cert != "" {
 			// Someone who names a certificate does not mean to send a token in the clear.
-			return nil, usagef("--cacert and --cert are for TLS; start the URL with jsontps://")
+			return nil, cli.Usagef("--cacert and --cert are for TLS; start the URL with jsontps://")
 		}
 		return nil, nil
 	}
@@ -39,29 +38,14 @@ func (j *job) tlsConfig() (*tls.Config, error) {
 			return nil
 		},
 	}
-	if j.CACert != "" {
-		roots, err := j.readText("--cacert", j.CACert)
-		if err != nil {
-			return nil, err
-		}
-		if config.RootCAs = x509.NewCertPool(); !config.RootCAs.AppendCertsFromPEM(roots) {
-			return nil, fmt.Errorf("--cacert %s: holds no certificate in PEM form", j.CACert)
-		}
+	var err error
+	if config.RootCAs, err = j.files.ReadCAs("--cacert", j.CACert); err != nil {
+		return nil, err
 	}
 	if j.Cert != "" {
-		cert, err := j.readText("--cert", j.Cert)
+		pair, err := j.files.ReadKeyPair("--cert", j.Cert, "--key", j.Key)
 		if err != nil {
 			return nil, err
-		}
-		key := cert
-		if j.Key != "" {
-			if key, err = j.readText("--key", j.Key); err != nil {
-				return nil, err
-			}
-		}
-		pair, err := tls.X509KeyPair(cert, key)
-		if err != nil {
-			return nil, fmt.Errorf("--cert %s with --key %s: %w", j.Cert, cmp.Or(j.Key, j.Cert), err)
 		}
 		config.Certificates = []tls.Certificate{pair}
 	}

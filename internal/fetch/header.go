@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
@@ -21,7 +22,7 @@ func (j *job) setHeaders(req *protocol.Request) error {
 		name, isFile := strings.CutPrefix(arg, "@")
 		if !isFile {
 			if err := h.add(arg); err != nil {
-				return usagef("-H: %w", err)
+				return cli.Usagef("-H: %w", err)
 			}
 			continue
 		}
@@ -34,7 +35,7 @@ func (j *job) setHeaders(req *protocol.Request) error {
 				continue
 			}
 			if err := h.add(l.text); err != nil {
-				return usagef("-H %s, line %d: %w", name, l.number, err)
+				return cli.Usagef("-H %s, line %d: %w", name, l.number, err)
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/internal/textenc"
 	"github.com/go-jsontp/jsontp/internal/wire"
 )
@@ -21,18 +22,18 @@ type message struct {
 // readMessages reads the file of --raw. Only UTF-16 is changed, since Windows
 // saves text so without being asked.
 func (j *job) readMessages() ([]message, error) {
-	data, err := j.readFile("--raw", j.Raw, 256<<20)
+	data, err := j.files.Read("--raw", j.Raw, 256<<20)
 	if err != nil {
 		return nil, err
 	}
 	if bytes.IndexByte(data[:min(4, len(data))], 0) >= 0 {
 		if data, err = textenc.DecodeSyntax(data); err != nil {
-			return nil, fileError("--raw", j.Raw, err)
+			return nil, cli.FileError("--raw", j.Raw, err)
 		}
 	}
 	messages := splitMessages(data)
 	if len(messages) == 0 {
-		return nil, fileError("--raw", j.Raw, errors.New("holds no message; a request is one JSON object"))
+		return nil, cli.FileError("--raw", j.Raw, errors.New("holds no message; a request is one JSON object"))
 	}
 	return messages, nil
 }

@@ -3,12 +3,11 @@
 package fetch
 
 import (
-	"errors"
-	"fmt"
 	"os"
 	"slices"
 	"time"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -27,7 +26,6 @@ type Options struct {
 	Expect     bool
 	Compressed bool
 	TokenFile  string
-	Token      string // from the environment
 	Raw        string
 
 	Output       string // -o
@@ -51,11 +49,6 @@ type Data struct {
 	Text   string
 	IsFile bool // Text names a file
 }
-
-// A UsageError is a fault in the command line. Nothing has been sent.
-type UsageError struct{ error }
-
-func usagef(format string, args ...any) error { return UsageError{fmt.Errorf(format, args...)} }
 
 // A StatusError is a response with a status of 400 or more.
 type StatusError struct{ protocol.Status }
@@ -81,7 +74,7 @@ func (o *Options) check() error {
 	default:
 		return nil
 	}
-	return UsageError{errors.New(problem)}
+	return cli.Usagef("%s", problem)
 }
 
 func (o *Options) stdinReaders() int {

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+
+	"github.com/go-jsontp/jsontp/internal/cli"
 )
 
 // An output is where responses go. A regular file is written under another name
@@ -36,7 +38,7 @@ func (o *output) choose(name string, stdout, stderr *os.File) error {
 	case isFile(info, stderr):
 		o.file = stderr
 	case err == nil && info.IsDir(), os.IsPathSeparator(name[len(name)-1]):
-		err = errFolder
+		err = cli.ErrFolder
 	case err == nil && (!info.Mode().IsRegular() || strings.HasPrefix(name, "/dev/fd/")):
 		o.file, err = os.OpenFile(name, os.O_WRONLY|os.O_APPEND, 0)
 	case err == nil || errors.Is(err, fs.ErrNotExist):
@@ -44,7 +46,7 @@ func (o *output) choose(name string, stdout, stderr *os.File) error {
 		err = o.probe()
 	}
 	if err != nil {
-		return fileError("-o", name, err)
+		return cli.FileError("-o", name, err)
 	}
 	if o.file != nil && isTerminal(o.file) {
 		o.terminal = &terminalWriter{w: o.file}
@@ -118,7 +120,7 @@ func (o *output) open() (io.Writer, error) {
 	defer o.mu.Unlock()
 	if o.file == nil {
 		if err := o.createTemp(); err != nil {
-			return nil, fileError("-o", o.name, err)
+			return nil, cli.FileError("-o", o.name, err)
 		}
 		o.file = o.temp
 	}
@@ -132,7 +134,7 @@ func (o *output) Write(p []byte) (n int, err error) {
 		n, err = o.file.Write(p)
 	}
 	if err != nil {
-		err = fileError("cannot write to", cmp.Or(o.name, "standard output"), err)
+		err = cli.FileError("cannot write to", cmp.Or(o.name, "standard output"), err)
 	}
 	return n, err
 }
@@ -149,7 +151,7 @@ func (o *output) commit() error {
 		err = os.Rename(o.file.Name(), o.replaces)
 	}
 	if err != nil {
-		return fileError("-o", o.name, err)
+		return cli.FileError("-o", o.name, err)
 	}
 	o.temp = nil
 	return nil

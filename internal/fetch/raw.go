@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -39,11 +40,11 @@ func (j *job) sendRaw(ctx context.Context) error {
 		resp, err := c.exchange(m, j.patience(m))
 		switch {
 		case err != nil && m.fault != nil:
-			return fileError("--raw", j.Raw, fmt.Errorf("%w (and %w)", m.fault, j.noResponse(err)))
+			return cli.FileError("--raw", j.Raw, fmt.Errorf("%w (and %w)", m.fault, j.noResponse(err)))
 		case err != nil:
 			return j.noResponse(err)
 		case m.fault != nil && !strings.Contains(resp.Status.HumanMessage, m.fault.Error()):
-			j.note("%v", fileError("--raw", j.Raw, m.fault)) // Not every server names the cause.
+			j.note("%v", cli.FileError("--raw", j.Raw, m.fault)) // Not every server names the cause.
 		}
 		if continued = resp.Status.Code == 100; continued {
 			if last && m.hasContent { // It is its own full request.

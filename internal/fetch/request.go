@@ -3,13 +3,13 @@ package fetch
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -27,7 +27,7 @@ func (j *job) request() (*protocol.Request, error) {
 	}
 	method = cmp.Or(strings.ToUpper(strings.TrimSpace(j.Method)), method)
 	if j.url.fragment && (method == "PUT" || method == "DELETE") {
-		return nil, usagef(`a "#" ends the path, so this would %s %s; write %%23 for a "#" in a name`, method, j.url.path)
+		return nil, cli.Usagef(`a "#" ends the path, so this would %s %s; write %%23 for a "#" in a name`, method, j.url.path)
 	}
 
 	req := &protocol.Request{Method: method, Origin: j.url.origin(), Resource: path + j.url.query}
@@ -47,21 +47,11 @@ func (j *job) request() (*protocol.Request, error) {
 }
 
 func (j *job) setToken(req *protocol.Request) error {
-	token := strings.TrimSpace(j.Token)
-	if j.TokenFile != "" {
-		lines, err := j.readLines("--token-file", j.TokenFile)
-		if err != nil {
-			return err
-		}
-		if len(lines) != 1 {
-			return fmt.Errorf("--token-file %s: has %d lines of text; it must hold the token alone", j.TokenFile, len(lines))
-		}
-		token = lines[0].text
-	}
+	token, err := j.files.Token(j.TokenFile)
 	if token != "" {
 		req.Header.Set("authorization", token)
 	}
-	return nil
+	return err
 }
 
 func (j *job) setCondition(req *protocol.Request) error {
@@ -79,16 +69,16 @@ func (j *job) setCondition(req *protocol.Request) error {
 		case statErr == nil:
 			t = info.ModTime()
 		case !errors.Is(statErr, fs.ErrNotExist) && errors.Is(err, errNoDate):
-			return fileError("-z", text, statErr)
+			return cli.FileError("-z", text, statErr)
 		case guard || req.Method != "GET": // Without its condition, the request could destroy what it should spare.
-			return usagef("-z: no file has that name, and %w", err)
+			return cli.Usagef("-z: no file has that name, and %w", err)
 		case text == j.Output: // the first download of a copy that is kept fresh
 			return nil
 		case errors.Is(err, errNoDate):
 			j.note("-z: %s is neither a date nor a file, so the request has no condition", text)
 			return nil
 		default:
-			return usagef("-z: %w", err)
+			return cli.Usagef("-z: %w", err)
 		}
 	}
 	req.Header.SetTime(name, t)

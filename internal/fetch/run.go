@@ -12,19 +12,21 @@ import (
 	"time"
 
 	"github.com/go-jsontp/jsontp/client"
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
 // A job is one run of the command.
 type job struct {
 	Options
+	files    cli.Files
 	url      target
 	tls      *tls.Config
 	out      output
 	progress *progress
 }
 
-// Run does what o says. Its error is a [UsageError], a [StatusError], or says why
+// Run does what o says. Its error is a [cli.UsageError], a [StatusError], or says why
 // no whole response could be had or saved.
 //
 // When ctx ends, Run removes its unfinished file and returns. It may leave behind
@@ -38,7 +40,7 @@ func Run(ctx context.Context, o Options) error {
 		ctx, cancel = context.WithTimeoutCause(ctx, o.MaxTime, fmt.Errorf("timed out after %v, the limit set by -m", o.MaxTime))
 		defer cancel()
 	}
-	j := &job{Options: o}
+	j := &job{Options: o, files: cli.Files{Stdin: o.Stdin}}
 	if !o.Silent && !o.Verbose && isTerminal(o.Stderr) {
 		j.progress = startProgress(o.Stderr)
 	}
@@ -66,7 +68,7 @@ func Run(ctx context.Context, o Options) error {
 
 func (j *job) run(ctx context.Context) (err error) {
 	if j.url, err = parseURL(j.URL, j.UnixSocket != ""); err != nil {
-		return UsageError{err}
+		return cli.Usagef("%w", err)
 	}
 	if j.tls, err = j.tlsConfig(); err != nil {
 		return err

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/go-jsontp/jsontp/encoding/xmessages"
-	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
@@ -101,9 +101,9 @@ func statusLine(s protocol.Status) string {
 
 // head returns all of a response but its content, as lines that are safe to show.
 func head(resp *protocol.Response) []string {
-	lines := append([]string{cli.Safe(statusLine(resp.Status))}, headerLines(resp.Header)...)
+	lines := append([]string{printable.Line(statusLine(resp.Status))}, headerLines(resp.Header)...)
 	for name, value := range resp.Body.Keys() {
-		lines = append(lines, cli.Safe("body."+name+":="+string(value)))
+		lines = append(lines, printable.Line("body."+name+":="+string(value)))
 	}
 	return lines
 }
@@ -116,7 +116,7 @@ func headerLines(h protocol.Header) []string {
 		if value[0] == '"' {
 			line = name + ": " + wire.Unquote(string(value))
 		}
-		lines = append(lines, cli.Safe(line))
+		lines = append(lines, printable.Line(line))
 	}
 	return lines
 }
@@ -124,14 +124,14 @@ func headerLines(h protocol.Header) []string {
 // note prints a remark that is no failure.
 func (j *job) note(format string, args ...any) {
 	if !j.Silent {
-		j.progress.between(func() { fmt.Fprintln(j.Stderr, "jsontp-client:", cli.Safe(fmt.Sprintf(format, args...))) })
+		j.progress.between(func() { fmt.Fprintln(j.Stderr, "jsontp-client:", printable.Line(fmt.Sprintf(format, args...))) })
 	}
 }
 
 // trace prints a line for -v.
 func (j *job) trace(format string, args ...any) {
 	if j.Verbose {
-		fmt.Fprintln(j.Stderr, cli.Safe(fmt.Sprintf(format, args...)))
+		fmt.Fprintln(j.Stderr, printable.Line(fmt.Sprintf(format, args...)))
 	}
 }
 

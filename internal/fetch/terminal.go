@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/wire"
 )
 
@@ -44,7 +44,7 @@ func (t *terminalWriter) emit(n int) error {
 	if n == 0 {
 		return nil
 	}
-	text := cli.SafeLines(string(t.held[:n]))
+	text := printable.Lines(string(t.held[:n]))
 	t.held, t.midLine = append(t.held[:0], t.held[n:]...), text[len(text)-1] != '\n'
 	_, err := io.WriteString(t.w, text)
 	return err

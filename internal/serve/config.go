@@ -3,15 +3,16 @@ package serve
 
 import (
 	"cmp"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 	"os"
 	"time"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/server"
 )
 
@@ -30,35 +31,32 @@ type Config struct {
 	UpstreamTimeout                      time.Duration
 	UpstreamMaxContent                   int64
 
-	Token, TokenFile             string // the file wins
+	TokenFile                    string
 	TLSCert, TLSKey, TLSClientCA string
 
 	DrainDelay, ShutdownTimeout time.Duration
 
 	Log                 io.Writer
 	LogFormat, LogLevel string
+
+	token string // from TokenFile or the environment
 }
-
-// A UsageError is a fault in the command line itself.
-type UsageError struct{ error }
-
-func usagef(format string, args ...any) error { return UsageError{fmt.Errorf(format, args...)} }
 
 // largeContent is the default limit where files are expected.
 const largeContent = 4 << 30
 
 // settle checks the settings, and fills in those that depend on others.
-func (c *Config) settle() error {
+func (c *Config) settle() (err error) {
 	if err := accept.CheckLanguage(c.Server.Language); err != nil {
-		return usagef("--language: %w", err)
+		return cli.Usagef("--language: %w", err)
 	}
 	switch {
 	case (c.TLSCert == "") != (c.TLSKey == ""):
-		return usagef("--tls-cert and --tls-key need each other")
+		return cli.Usagef("--tls-cert and --tls-key need each other")
 	case c.TLSClientCA != "" && c.TLSCert == "":
-		return usagef("--tls-client-ca needs --tls-cert and --tls-key")
+		return cli.Usagef("--tls-client-ca needs --tls-cert and --tls-key")
 	}
-	if err := c.settleToken(); err != nil {
+	if c.token, err = new(cli.Files).Token(c.TokenFile); err != nil {
 		return err
 	}
 	limits := &c.Server.Limits
@@ -71,19 +69,25 @@ func (c *Config) settle() error {
 	}
 	probe, err := os.CreateTemp(limits.TempDir, "jsontp-")
 	if err != nil {
-		return fmt.Errorf("cannot keep large content in %s: %w; name another folder with --temp-dir", cmp.Or(limits.TempDir, os.TempDir()), cause(err))
+		return fmt.Errorf("cannot keep large content in %s: %w; name another folder with --temp-dir", cmp.Or(limits.TempDir, os.TempDir()), cli.Cause(err))
 	}
 	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }
 
-// cause strips the operation and the path from an error, for a message that has
-// said them already.
-func cause(err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return e.Err
+// tlsConfig returns nil if TLS is off.
+func (c *Config) tlsConfig() (*tls.Config, error) {
+	if c.TLSCert == "" {
+		return nil, nil
 	}
-	if e, ok := errors.AsType[*os.SyscallError](err); ok {
-		return e.Err
+	var files cli.Files
+	pair, err := files.ReadKeyPair("--tls-cert", c.TLSCert, "--tls-key", c.TLSKey)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	config := &tls.Config{Certificates: []tls.Certificate{pair}}
+	if c.TLSClientCA != "" {
+		config.ClientAuth = tls.RequireAndVerifyClientCert
+		config.ClientCAs, err = files.ReadCAs("--tls-client-ca", c.TLSClientCA)
+	}
+	return config, err
 }

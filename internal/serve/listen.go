@@ -8,6 +8,7 @@ import (
 
 	"github.com/pires/go-proxyproto"
 
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/server"
 )
 
@@ -16,18 +17,18 @@ import (
 func (c *Config) checkAddr(flag, addr string, public bool) error {
 	if path, unix := strings.CutPrefix(addr, "unix:"); unix {
 		if path == "" {
-			return usagef("%s %s: add the socket's path, as in unix:/run/jsontp.sock", flag, addr)
+			return cli.Usagef("%s %s: add the socket's path, as in unix:/run/jsontp.sock", flag, addr)
 		}
 		if public && len(c.ProxyProtocol) > 0 {
-			return usagef("--proxy-protocol trusts by IP address, which %s %s does not have", flag, addr)
+			return cli.Usagef("--proxy-protocol trusts by IP address, which %s %s does not have", flag, addr)
 		}
 		return nil
 	}
 	_, port, err := net.SplitHostPort(addr)
 	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
-		return usagef("%s %s: write host:port with a port up to 65535, as in 127.0.0.1:8080 or :8080, or unix:PATH", flag, addr)
+		return cli.Usagef("%s %s: write host:port with a port up to 65535, as in 127.0.0.1:8080 or :8080, or unix:PATH", flag, addr)
 	}
-	if !public || !c.Write || c.Token != "" {
+	if !public || !c.Write || c.token != "" {
 		return nil
 	}
 	resolved, err := net.ResolveTCPAddr("tcp", addr)
@@ -35,7 +36,7 @@ func (c *Config) checkAddr(flag, addr string, public bool) error {
 		return fmt.Errorf("cannot listen on %s (%s): %w", addr, flag, err)
 	}
 	if !resolved.IP.IsLoopback() {
-		return usagef("--write with %s %s lets other machines write, so it needs a token: give --token-file, or set JSONTP_TOKEN", flag, addr)
+		return cli.Usagef("--write with %s %s lets other machines write, so it needs a token: give --token-file, or set JSONTP_TOKEN", flag, addr)
 	}
 	return nil
 }
@@ -48,11 +49,11 @@ func (c *Config) listen(flag, addr string, public bool) (net.Listener, error) {
 	// syntax. The header is read by the connection's goroutine, not by Accept.
 	policy, err := proxyproto.PolicyFromRanges(c.ProxyProtocol, proxyproto.USE, proxyproto.SKIP)
 	if err != nil {
-		return nil, usagef("--proxy-protocol %s: write addresses or ranges, such as 10.0.0.0/8", strings.Join(c.ProxyProtocol, ","))
+		return nil, cli.Usagef("--proxy-protocol %s: write addresses or ranges, such as 10.0.0.0/8", strings.Join(c.ProxyProtocol, ","))
 	}
 	l, err := server.Listen(addr)
 	if err != nil {
-		return nil, fmt.Errorf("cannot listen on %s (%s): %w", addr, flag, cause(err))
+		return nil, fmt.Errorf("cannot listen on %s (%s): %w", addr, flag, cli.Cause(err))
 	}
 	if public && len(c.ProxyProtocol) > 0 {
 		l = &proxyproto.Listener{Listener: l, ConnPolicy: policy}

@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/printable"
 )
 
 // loggers returns the log at the chosen level, and one for the bound addresses,
@@ -15,7 +16,7 @@ import (
 func (c *Config) loggers() (leveled, always *zap.Logger, err error) {
 	level, err := zapcore.ParseLevel(c.LogLevel)
 	if err != nil || level > zap.ErrorLevel {
-		return nil, nil, usagef("--log-level %q: write debug, info, warn or error", c.LogLevel)
+		return nil, nil, cli.Usagef("--log-level %q: write debug, info, warn or error", c.LogLevel)
 	}
 	config := zap.NewProductionEncoderConfig()
 	config.TimeKey, config.EncodeTime = "time", zapcore.TimeEncoderOfLayout("2006-01-02T15:04:05.000Z07:00")
@@ -27,7 +28,7 @@ func (c *Config) loggers() (leveled, always *zap.Logger, err error) {
 	case "json":
 		encoder = zapcore.NewJSONEncoder(config)
 	default:
-		return nil, nil, usagef("--log-format %q: write console or json", c.LogFormat)
+		return nil, nil, cli.Usagef("--log-format %q: write console or json", c.LogFormat)
 	}
 	out := zapcore.Lock(zapcore.AddSync(c.Log))
 	return zap.New(zapcore.NewCore(encoder, out, level)), zap.New(zapcore.NewCore(encoder, out, zap.InfoLevel)), nil
@@ -43,6 +44,6 @@ func (h httpLines) Write(p []byte) (int, error) {
 	if strings.HasPrefix(line, "http: TLS handshake error") { // a peer's fault, as on the jsontp side
 		level = zap.DebugLevel
 	}
-	h.log.Log(level, cli.Safe(line))
+	h.log.Log(level, printable.Line(line))
 	return len(p), nil
 }

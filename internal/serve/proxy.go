@@ -13,6 +13,7 @@ import (
 
 	"github.com/go-jsontp/jsontp/client"
 	"github.com/go-jsontp/jsontp/httpbridge"
+	"github.com/go-jsontp/jsontp/internal/cli"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -22,15 +23,14 @@ func (p *process) proxy() (protocol.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
+	var files cli.Files
 	secure := &tls.Config{}
-	if p.UpstreamCA != "" {
-		if secure.RootCAs, err = readCAs("--upstream-ca", p.UpstreamCA); err != nil {
-			return nil, err
-		}
+	if secure.RootCAs, err = files.ReadCAs("--upstream-ca", p.UpstreamCA); err != nil {
+		return nil, err
 	}
-	g := &gate{write: p.Write, ownToken: p.Token != ""}
+	g := &gate{write: p.Write, ownToken: p.token != ""}
 	if p.UpstreamTokenFile != "" {
-		if g.token, err = readToken("--upstream-token-file", p.UpstreamTokenFile); err != nil {
+		if g.token, err = files.ReadToken("--upstream-token-file", p.UpstreamTokenFile); err != nil {
 			return nil, err
 		}
 	}
@@ -38,7 +38,7 @@ func (p *process) proxy() (protocol.Handler, error) {
 	if strings.HasPrefix(target.Scheme, "http") {
 		bridge, err := httpbridge.NewProxy(target.String())
 		if err != nil {
-			return nil, usagef("--proxy: %w", err)
+			return nil, cli.Usagef("--proxy: %w", err)
 		}
 		bridge.Timeout, bridge.TempDir, bridge.Transport.TLSClientConfig = timeout, p.Server.Limits.TempDir, secure
 		g.upstream = bridge
@@ -55,15 +55,15 @@ func (p *process) proxy() (protocol.Handler, error) {
 func parseUpstream(text string) (*url.URL, error) {
 	u, err := url.Parse(text)
 	if err != nil || u.Hostname() == "" || !slices.Contains([]string{"jsontp", "jsontps", "http", "https"}, u.Scheme) {
-		return nil, usagef("--proxy: write a URL such as jsontp://host:8080; the scheme may also be jsontps, http or https")
+		return nil, cli.Usagef("--proxy: write a URL such as jsontp://host:8080; the scheme may also be jsontps, http or https")
 	}
 	switch _, badPort := strconv.ParseUint(cmp.Or(u.Port(), "0"), 10, 16); {
 	case badPort != nil:
-		return nil, usagef("--proxy: the port %s is above 65535", u.Port())
+		return nil, cli.Usagef("--proxy: the port %s is above 65535", u.Port())
 	case u.User != nil:
-		return nil, usagef("--proxy: the URL cannot hold a user or password; use --upstream-token-file")
+		return nil, cli.Usagef("--proxy: the URL cannot hold a user or password; use --upstream-token-file")
 	case strings.ContainsAny(text, "?#"):
-		return nil, usagef("--proxy: the URL can have a path, but no query or fragment")
+		return nil, cli.Usagef("--proxy: the URL can have a path, but no query or fragment")
 	}
 	return u, nil
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/go-jsontp/jsontp/httpbridge"
 	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/middleware"
 	"github.com/go-jsontp/jsontp/protocol"
@@ -60,7 +61,7 @@ func Run(c *Config, signals <-chan os.Signal) error {
 	}
 	failed := make(chan error, len(p.services))
 	for _, s := range p.services {
-		p.always.Info(cli.Safe(s.where))
+		p.always.Info(printable.Line(s.where))
 	}
 	p.describe()
 	for _, s := range p.services {
@@ -116,7 +117,7 @@ func (p *process) source() (protocol.Handler, error) {
 	}
 	folder, err := open(p.Dir, files.Options{DotFiles: p.DotFiles})
 	if err != nil {
-		return nil, fmt.Errorf("cannot serve %s: %w", p.Dir, cause(err))
+		return nil, fmt.Errorf("cannot serve %s: %w", p.Dir, cli.Cause(err))
 	}
 	p.closers = append(p.closers, folder)
 	return folder, nil
@@ -124,8 +125,8 @@ func (p *process) source() (protocol.Handler, error) {
 
 // install gives the server h, behind the token, the metrics and the log.
 func (p *process) install(h protocol.Handler) {
-	if p.Token != "" {
-		h = middleware.Token(p.Token)(h)
+	if p.token != "" {
+		h = middleware.Token(p.token)(h)
 	}
 	logRefusal := middleware.LogRefusals(p.log)
 	p.Server.Logger, p.Server.OnRefusal = p.log, logRefusal
@@ -157,11 +158,11 @@ func (p *process) add(e engine, flag, addr, scheme string, secure *tls.Config) e
 }
 
 func (p *process) describe() {
-	source := zap.String("dir", cli.Safe(p.Dir))
+	source := zap.String("dir", printable.Line(p.Dir))
 	if p.Proxy != "" {
-		source = zap.String("upstream", cli.Safe(p.Proxy))
+		source = zap.String("upstream", printable.Line(p.Proxy))
 	}
-	p.log.Info("serving", source, zap.Bool("write", p.Write), zap.Bool("token", p.Token != ""), zap.String("version", cli.Version()))
+	p.log.Info("serving", source, zap.Bool("write", p.Write), zap.Bool("token", p.token != ""), zap.String("version", cli.Version()))
 }
 
 // stop keeps serving for the delay, and then lets the requests under way finish.

@@ -1,4 +1,6 @@
-package cli
+// Package printable makes a peer's text safe to show on a terminal or in a log.
+// It needs only the standard library, so any package can use it.
+package printable
 
 import (
 	"fmt"
@@ -7,11 +9,11 @@ import (
 	"unicode/utf8"
 )
 
-// Safe returns s as one line that cannot move a terminal's cursor, change its
+// Line returns s as one line that cannot move a terminal's cursor, change its
 // settings or reorder its text. Control characters (C0, DEL and C1), bidi
 // controls, line and paragraph separators and bytes that are not UTF-8 are
 // written as Go escapes. Everything else, backslashes included, is unchanged.
-func Safe(s string) string {
+func Line(s string) string {
 	var b strings.Builder
 	for s != "" {
 		r, size := utf8.DecodeRuneInString(s)
@@ -34,14 +36,14 @@ func Safe(s string) string {
 	return b.String()
 }
 
-// SafeLines is [Safe] for text of several lines: it keeps line feeds and tabs,
+// Lines is [Line] for text of several lines: it keeps line feeds and tabs,
 // and turns CRLF into a line feed.
-func SafeLines(s string) string {
+func Lines(s string) string {
 	lines := strings.Split(strings.ReplaceAll(s, "\r\n", "\n"), "\n")
 	for i, line := range lines {
 		cells := strings.Split(line, "\t")
 		for j, cell := range cells {
-			cells[j] = Safe(cell)
+			cells[j] = Line(cell)
 		}
 		lines[i] = strings.Join(cells, "\t")
 	}

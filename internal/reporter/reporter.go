@@ -1,4 +1,5 @@
-package main
+// Package reporter writes what jsontp-conformance found, as text, JSON or JUnit XML.
+package reporter
 
 import (
 	"encoding/json"
@@ -10,7 +11,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/go-jsontp/jsontp/conformance"
-	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/printable"
 )
 
 // kind is the word by which every output tells the two kinds of case apart.
@@ -21,7 +22,8 @@ func kind(c conformance.Case) string {
 	return "reading"
 }
 
-func writeList(w io.Writer, match *regexp.Regexp, asJSON bool) error {
+// List writes the cases whose id matches, as a table or as JSON.
+func List(w io.Writer, match *regexp.Regexp, asJSON bool) error {
 	cases := slices.DeleteFunc(conformance.Cases(), func(c conformance.Case) bool { return !match.MatchString(c.ID) })
 	if len(cases) == 0 {
 		return fmt.Errorf("no case matches %q", match)
@@ -36,8 +38,9 @@ func writeList(w io.Writer, match *regexp.Regexp, asJSON bool) error {
 	return table.Flush()
 }
 
-// writeText puts what matters most last, where a terminal leaves it in view.
-func writeText(w io.Writer, report *conformance.Report, verbose bool) error {
+// Text writes a report for a person, with the passes if verbose is set.
+// It puts what matters most last, where a terminal leaves it in view.
+func Text(w io.Writer, report *conformance.Report, verbose bool) error {
 	var passes, skips, differences, failures []string
 	counts := map[bool]map[conformance.Outcome]int{true: {}, false: {}}
 	var reasons []string
@@ -59,7 +62,7 @@ func writeText(w io.Writer, report *conformance.Report, verbose bool) error {
 		}
 	}
 	for _, reason := range reasons {
-		skips = append(skips, cli.Safe(reason)+":\n  "+strings.Join(skipped[reason], " "))
+		skips = append(skips, printable.Line(reason)+":\n  "+strings.Join(skipped[reason], " "))
 	}
 
 	var out strings.Builder
@@ -87,7 +90,8 @@ func writeText(w io.Writer, report *conformance.Report, verbose bool) error {
 	return err
 }
 
-func writeJSON(w io.Writer, report *conformance.Report) error {
+// JSON writes a report and its verdict.
+func JSON(w io.Writer, report *conformance.Report) error {
 	return encodeJSON(w, struct {
 		Conforms bool `json:"conforms"`
 		*conformance.Report
@@ -101,6 +105,6 @@ func encodeJSON[T any](w io.Writer, value T) error {
 	}
 	// encoding/json leaves DEL, C1 and bidi controls as they are. Only for
 	// DEL does Go's escape differ from JSON's.
-	_, err = fmt.Fprintln(w, cli.SafeLines(strings.ReplaceAll(string(data), "\x7f", `\u007f`)))
+	_, err = fmt.Fprintln(w, printable.Lines(strings.ReplaceAll(string(data), "\x7f", `\u007f`)))
 	return err
 }

@@ -1,4 +1,4 @@
-package main
+package reporter
 
 import (
 	"encoding/xml"
@@ -6,7 +6,7 @@ import (
 	"os"
 
 	"github.com/go-jsontp/jsontp/conformance"
-	"github.com/go-jsontp/jsontp/internal/cli"
+	"github.com/go-jsontp/jsontp/internal/printable"
 )
 
 type junitReport struct {
@@ -35,9 +35,9 @@ type junitNote struct {
 	Text    string `xml:",chardata"`
 }
 
-// writeJUnit writes a difference from our reading as a skip, so that a CI
-// system fails a build only for what the exit code does.
-func writeJUnit(file string, report *conformance.Report) error {
+// JUnit writes a report to a file. A difference from our reading is a skip, so
+// that a CI system fails a build only for what the exit code does.
+func JUnit(file string, report *conformance.Report) error {
 	spec, reading := &junitSuite{Name: "jsontp.spec"}, &junitSuite{Name: "jsontp.reading"}
 	for _, r := range report.Results {
 		suite := reading
@@ -45,7 +45,7 @@ func writeJUnit(file string, report *conformance.Report) error {
 			suite = spec
 		}
 		c := junitCase{Name: r.ID, Class: suite.Name, Seconds: fmt.Sprintf("%.3f", r.Duration.Seconds())}
-		note := &junitNote{Message: cli.Safe(r.Reason), Text: r.String()}
+		note := &junitNote{Message: printable.Line(r.Reason), Text: r.String()}
 		switch {
 		case r.Outcome == conformance.Failed && r.Required:
 			c.Failure = note
