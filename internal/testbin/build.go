@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 )
@@ -71,6 +72,21 @@ func build(name, path string) error {
 	}
 	if out, err := exec.Command("go", append(args, module+"/cmd/"+name)...).CombinedOutput(); err != nil {
 		return fmt.Errorf("building %s: %w\n%s", name, err, out)
+	}
+	return noteSources(name)
+}
+
+// noteSources reads the folders of a command's packages. go test caches a result
+// until something that the test read changes, and cannot see what go build read.
+func noteSources(name string) error {
+	dirs, err := exec.Command("go", "list", "-buildvcs=false", "-deps", "-f", "{{if and .Module .Module.Main}}{{.Dir}}{{end}}", module+"/cmd/"+name).Output()
+	if err != nil {
+		return fmt.Errorf("listing the packages of %s: %w", name, err)
+	}
+	for dir := range strings.Lines(string(dirs)) {
+		if _, err := os.ReadDir(strings.TrimSpace(dir)); err != nil {
+			return err
+		}
 	}
 	return nil
 }
