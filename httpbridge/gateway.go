@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 	"github.com/go-jsontp/jsontp/server"
@@ -164,9 +165,9 @@ func (x *exchange) failure(err error) *protocol.Response {
 		if p != nil {
 			stack = zap.ByteString("stack", p.stack)
 		}
-		entry.Write(zap.String("peer", x.r.RemoteAddr), zap.String("method", wire.Printable(x.r.Method)),
+		entry.Write(zap.String("peer", x.r.RemoteAddr), zap.String("method", printable.Line(x.r.Method)),
 			zap.String("path", x.asked.EscapedPath()), zap.Int("status", resp.Status.Code),
-			zap.String("error", wire.Printable(fmt.Sprint(err))), stack)
+			zap.String("error", printable.Line(fmt.Sprint(err))), stack)
 	}
 	return resp
 }

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/resource"
-	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -111,7 +111,7 @@ func responseToHTTP(resp *protocol.Response, secure bool) (http.Header, protocol
 	case code >= 400 && body.Len() == 0:
 		_ = body.Close()
 		message := cmp.Or(resp.Status.HumanMessage, protocol.NewResponse(code, protocol.Body{}).Status.HumanMessage)
-		body = protocol.Text(fmt.Sprintf("%d %s\n%s\n", code, http.StatusText(code), wire.Printable(message)))
+		body = protocol.Text(fmt.Sprintf("%d %s\n%s\n", code, http.StatusText(code), printable.Line(message)))
 		h.Set("Content-Type", "text/plain; charset=utf-8")
 		h.Del("Content-Encoding")
 	}
@@ -126,7 +126,7 @@ func responseToJSONTP(code int, h http.Header, body protocol.Body) *protocol.Res
 	resp.Header = headerToJSONTP(h)
 	if size := body.Len(); code >= 400 && size > 0 && size <= 512 && strings.HasPrefix(h.Get("Content-Type"), "text/plain") {
 		content, _ := body.Text() // so little is in memory
-		if line := strings.TrimSpace(content); line != "" && wire.Printable(line) == line {
+		if line := strings.TrimSpace(content); line != "" && printable.Line(line) == line {
 			resp.Status.HumanMessage = line
 		}
 	}

@@ -8,8 +8,8 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/resource"
-	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -87,7 +87,7 @@ func describe(ctx context.Context, req *protocol.Request) []zap.Field {
 		zap.String("peer", loggable(peer, 256)),
 		zap.String("method", loggable(req.Method, 16)),
 		zap.String("path", loggable(path, 1024)))
-	if id := RequestIDFrom(ctx); id != "" {
+	if id := RequestIDFromContext(ctx); id != "" {
 		fields = append(fields, zap.String("request_id", id))
 	}
 	return fields
@@ -101,5 +101,5 @@ func loggable(s string, limit int) string {
 		}
 		s = s[:limit] + "..."
 	}
-	return wire.Printable(s)
+	return printable.Line(s)
 }

@@ -67,7 +67,7 @@ func TestAccessLog(t *testing.T) {
 		{"a plain error is 500", "/", answer(nil, errors.New("secret")), "status", "500"},
 		{"a panic is 500", "/", func(context.Context, *request) (*response, error) { panic("secret") }, "status", "500"},
 		{"a stream has no size", "/", answer(protocol.NewResponse(200, protocol.Stream(newStream("x"))), nil), "bytes", "<nil>"},
-		{"control characters are escaped", "/a\n\x1b[2J\u202e", fine(), "path", `"/a\n\x1b[2J\u202e"`},
+		{"control characters are escaped", "/a\n\x1b[2J\u202e", fine(), "path", `/a\n\x1b[2J\u202e`},
 		{"a long path is cut between characters", "/" + strings.Repeat("é", 9999), fine(), "path", "/" + strings.Repeat("é", 511) + "..."},
 		{"a client's peer has no password", "jsontp://me:secret@host.test:1/a", fine(), "peer", "host.test:1"},
 	} {
@@ -87,7 +87,7 @@ func TestLogRefusals(t *testing.T) {
 	ts := servertest.Start(t, &server.Server{Handler: middleware.AccessLog(log)(fine()), OnRefusal: middleware.LogRefusals(log)})
 	for message, want := range map[string]string{
 		`{secret`: "400  ",
-		`{"jsontp":"1.0","type":"request","method":"BREW\u001b","resource":"/pot?secret","headers":{},"body":{"content":"","encoding":"identity"}}`: `405 "BREW\x1b" /pot`,
+		`{"jsontp":"1.0","type":"request","method":"BREW\u001b","resource":"/pot?secret","headers":{},"body":{"content":"","encoding":"identity"}}`: `405 BREW\x1b /pot`,
 	} {
 		conn, err := net.Dial("tcp", ts.Addr)
 		if err != nil {

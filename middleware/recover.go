@@ -8,7 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -50,7 +50,7 @@ func caught(value any) *panicked {
 func (p *panicked) Error() string { return fmt.Sprintf("%v\n\n%s", p.value, p.stack) }
 
 func (p *panicked) log(ctx context.Context, log *zap.Logger, req *protocol.Request) {
-	cause := wire.Printable(fmt.Sprint(p.value))
+	cause := printable.Line(fmt.Sprint(p.value))
 	if log == nil {
 		stdlog.Printf("jsontp: panic in a handler: %s\n%s", cause, p.stack)
 		return

@@ -25,7 +25,7 @@ func RequestID() func(protocol.Handler) protocol.Handler {
 		inner := *req
 		id := req.Header.Get(idHeader)
 		if !validID(id) {
-			if id = RequestIDFrom(ctx); id == "" {
+			if id = RequestIDFromContext(ctx); id == "" {
 				id = rand.Text()
 			}
 			inner.Header.Set(idHeader, id)
@@ -43,8 +43,8 @@ func RequestID() func(protocol.Handler) protocol.Handler {
 	})
 }
 
-// RequestIDFrom returns the id that [RequestID] put in a context, or "".
-func RequestIDFrom(ctx context.Context) string {
+// RequestIDFromContext returns the id that [RequestID] put in a context, or "".
+func RequestIDFromContext(ctx context.Context) string {
 	id, _ := ctx.Value(idKey{}).(string)
 	return id
 }

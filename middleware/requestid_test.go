@@ -14,7 +14,7 @@ import (
 
 func TestRequestID(t *testing.T) {
 	h := middleware.RequestID()(handler(func(ctx context.Context, req *request) (*response, error) {
-		return protocol.NewResponse(200, protocol.Text(middleware.RequestIDFrom(ctx)+" "+req.Header.Get("x-request-id"))), nil
+		return protocol.NewResponse(200, protocol.Text(middleware.RequestIDFromContext(ctx)+" "+req.Header.Get("x-request-id"))), nil
 	}))
 	seen := map[string]bool{"": true}
 	for given, kept := range map[string]bool{"job-7/a": true, "": false, "a\nb": false, "é": false, strings.Repeat("x", 129): false} {

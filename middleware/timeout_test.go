@@ -138,7 +138,7 @@ func TestNoPanicIsLost(t *testing.T) {
 				}
 				time.Sleep(time.Hour)
 				e := onlyEntry(t, logs)
-				if e["error"] != `"403 Forbidden: fuse\x1b"` || !strings.Contains(fmt.Sprint(e["stack"]), "explodeAfter") {
+				if e["error"] != `403 Forbidden: fuse\x1b` || !strings.Contains(fmt.Sprint(e["stack"]), "explodeAfter") {
 					t.Errorf("logged %v", e)
 				}
 			})

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/internal/printable"
 )
 
 // An Error is a failure with a status. Returned by a handler, alone or wrapped,
@@ -39,7 +39,7 @@ func Errorf(code int, format string, args ...any) error {
 func (e *Error) Error() string {
 	text := fmt.Sprintf("%d %s", e.Code, http.StatusText(e.Code))
 	if e.Remote {
-		return "the peer answered " + text + ": " + wire.Printable(e.Message)
+		return "the peer answered " + text + ": " + printable.Line(e.Message)
 	}
 	if e.Message != "" {
 		text += ": " + e.Message

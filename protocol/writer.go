@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/wire"
 )
 
@@ -149,15 +150,15 @@ func (w *Writer) writeAnswerHead(resp *Response, req *Request) error {
 }
 
 func appendStatus(b []byte, s Status, resource string) []byte {
-	printable := func(s string) string {
+	valid := func(s string) string {
 		if utf8.ValidString(s) {
 			return s
 		}
-		return wire.Printable(s)
+		return printable.Line(s)
 	}
 	b = strconv.AppendInt(append(b, `"type":"response","status":{"code":`...), int64(s.Code), 10)
-	b = wire.AppendQuoted(append(b, `,"formal-message":`...), printable(s.FormalMessage))
-	b = wire.AppendQuoted(append(b, `,"human-message":`...), printable(s.HumanMessage))
+	b = wire.AppendQuoted(append(b, `,"formal-message":`...), valid(s.FormalMessage))
+	b = wire.AppendQuoted(append(b, `,"human-message":`...), valid(s.HumanMessage))
 	return append(wire.AppendQuoted(append(b, `},"resource":`...), resource), `,"headers":{`...)
 }
 

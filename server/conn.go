@@ -12,8 +12,8 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/sock"
-	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -192,6 +192,6 @@ func (c *conn) close() {
 
 func (c *conn) debug(what string, err error) {
 	if entry := c.server.log.Check(zap.DebugLevel, what); entry != nil && !errors.Is(err, io.EOF) {
-		entry.Write(zap.String("peer", c.addr), zap.String("error", wire.Printable(fmt.Sprint(err))))
+		entry.Write(zap.String("peer", c.addr), zap.String("error", printable.Line(fmt.Sprint(err))))
 	}
 }

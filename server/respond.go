@@ -7,7 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/go-jsontp/jsontp/internal/wire"
+	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -40,9 +40,9 @@ func (b *batch) failure(err error) *protocol.Response {
 	}
 	if entry := b.conn.server.log.Check(level, "request failed"); entry != nil {
 		fields := []zap.Field{
-			zap.String("peer", b.conn.addr), zap.String("method", wire.Printable(b.asked.Method)),
-			zap.String("path", wire.Printable(b.asked.EscapedPath())), zap.Int("status", resp.Status.Code),
-			zap.String("error", wire.Printable(fmt.Sprint(err))),
+			zap.String("peer", b.conn.addr), zap.String("method", printable.Line(b.asked.Method)),
+			zap.String("path", printable.Line(b.asked.EscapedPath())), zap.Int("status", resp.Status.Code),
+			zap.String("error", printable.Line(fmt.Sprint(err))),
 		}
 		if p, ok := errors.AsType[*panicked](err); ok {
 			fields = append(fields, zap.ByteString("stack", p.stack))

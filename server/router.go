@@ -75,7 +75,7 @@ func (r router) find(req *protocol.Request) (*endpoint, error) {
 		}
 		if req.Method != "OPTIONS" {
 			body, _ := protocol.Body{}.WithKey(allowedMethods, allowed)
-			return nil, &protocol.Error{Code: 405, Body: body, Message: req.Method + " is not allowed here; use " + strings.Join(allowed, " or ")}
+			return nil, &protocol.Error{Code: 405, Body: body, Message: req.Method + " is not allowed here; use one of " + strings.Join(allowed, ", ")}
 		}
 	}
 	req.Pattern = e.pattern.text

@@ -26,8 +26,8 @@ import (
 // gets a zero value. An In that is a pointer is never nil.
 //
 // The status is 201 for a PUT, 204 for a POST or DELETE without output, and
-// otherwise 200. Inside fn, [RequestFrom] gives the path values, query and headers,
-// and [ResponseFrom] lets it choose the status and headers.
+// otherwise 200. Inside fn, [RequestFromContext] gives the path values, query and headers,
+// and [ResponseFromContext] lets it choose the status and headers.
 //
 // A codec that returns [errors.ErrUnsupported] for In or Out serves only the other,
 // so a route can read forms and answer in JSON.
@@ -53,20 +53,20 @@ func Typed[In, Out any](fn func(context.Context, In) (Out, error), codecs ...enc
 	return t
 }
 
-// RequestFrom returns the request that a function of [Typed] is answering, or nil
+// RequestFromContext returns the request that a function of [Typed] is answering, or nil
 // for any other context.
-func RequestFrom(ctx context.Context) *protocol.Request {
+func RequestFromContext(ctx context.Context) *protocol.Request {
 	if x, ok := ctx.Value(typedKey{}).(*typedContext); ok {
 		return x.req
 	}
 	return nil
 }
 
-// ResponseFrom returns the response that a function of [Typed] is preparing, or nil
+// ResponseFromContext returns the response that a function of [Typed] is preparing, or nil
 // for any other context. Until it returns, the function may set the status, headers
 // and cookies, and the body's coding and keys. Its output becomes the content,
 // unless the status is 204 or 304. If it returns an error, the response is dropped.
-func ResponseFrom(ctx context.Context) *protocol.Response {
+func ResponseFromContext(ctx context.Context) *protocol.Response {
 	if x, ok := ctx.Value(typedKey{}).(*typedContext); ok {
 		return &x.resp
 	}

@@ -17,8 +17,8 @@ func ExampleTyped() {
 	}
 	mux := server.NewMux()
 	mux.Handle("POST /tables/{table}/orders", server.Typed(func(ctx context.Context, in Order) (Order, error) {
-		in.Table = server.RequestFrom(ctx).PathValue("table")
-		server.ResponseFrom(ctx).Status.Code = 202
+		in.Table = server.RequestFromContext(ctx).PathValue("table")
+		server.ResponseFromContext(ctx).Status.Code = 202
 		return in, nil
 	}, encoding.JSON{}, encoding.XML{}))
 

@@ -106,7 +106,7 @@ func TestTypedResults(t *testing.T) {
 	type none = struct{}
 	nothing := server.Typed(typedEcho[none])
 	run := func(fn func(*protocol.Response) error) protocol.Handler {
-		return server.Typed(func(ctx context.Context, _ none) (int, error) { return 1, fn(server.ResponseFrom(ctx)) })
+		return server.Typed(func(ctx context.Context, _ none) (int, error) { return 1, fn(server.ResponseFromContext(ctx)) })
 	}
 	for _, tt := range []struct {
 		name, method, headers string
@@ -122,7 +122,7 @@ func TestTypedResults(t *testing.T) {
 		{"a peer's 401 is 502", "GET", `{}`, run(func(*protocol.Response) error { return protocol.NewResponse(401, protocol.Body{}).Err() }), "502 A server that this one depends on failed."},
 		{"a type that the only codec cannot read is 500", "PUT", `{}`, server.Typed(typedEcho[int], flux.Codec{}), "500 The server failed; the cause is in its log."},
 		{"without output the function may set the body", "GET", `{}`, server.Typed(func(ctx context.Context, _ none) (none, error) {
-			server.ResponseFrom(ctx).Body = protocol.Text("raw")
+			server.ResponseFromContext(ctx).Body = protocol.Text("raw")
 			return none{}, nil
 		}), "200 raw"},
 	} {
@@ -139,7 +139,7 @@ func TestTypedReachesRequestAndResponse(t *testing.T) {
 	mux.Handle("POST /items/{id}", server.Typed(func(ctx context.Context, _ struct{}) (_ string, err error) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
-		req, resp := server.RequestFrom(ctx), server.ResponseFrom(ctx)
+		req, resp := server.RequestFromContext(ctx), server.ResponseFromContext(ctx)
 		resp.Status.Code = 202
 		resp.Header.Set("language", "de-DE")
 		resp.SetCookie("seen", "yes")
@@ -151,7 +151,7 @@ func TestTypedReachesRequestAndResponse(t *testing.T) {
 	if want := "202 application/json \"7upbeat\" Accepted de-DE map[seen:yes] br 2\n"; got != want {
 		t.Errorf("got %swant %s", got, want)
 	}
-	if server.RequestFrom(t.Context()) != nil || server.ResponseFrom(t.Context()) != nil {
+	if server.RequestFromContext(t.Context()) != nil || server.ResponseFromContext(t.Context()) != nil {
 		t.Error("a message was found outside a typed function")
 	}
 }
@@ -202,7 +202,7 @@ func TestTypedPanicsAtRegistration(t *testing.T) {
 func typedTravels[T any](t *testing.T, codec encoding.Codec, value T) {
 	mux := server.NewMux()
 	mux.Handle("POST /echo", server.Typed(func(ctx context.Context, in T) (T, error) {
-		server.ResponseFrom(ctx).Header.Set("x-came-in", string(server.RequestFrom(ctx).Body.Encoding()))
+		server.ResponseFromContext(ctx).Header.Set("x-came-in", string(server.RequestFromContext(ctx).Body.Encoding()))
 		return in, nil
 	}, codec))
 	ts := servertest.New(t, mux)

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"time"
 	"unicode"
 
 	"github.com/go-jsontp/jsontp/conformance"
@@ -25,6 +26,7 @@ func TestConforms(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
+			tt.config.Timeout = time.Minute // the race detector slows a proxied upload
 			report, err := conformance.Run(t.Context(), testbin.StartServer(t, tt.args...).Addr, tt.config)
 			must(t, err)
 			must(t, report.Err())

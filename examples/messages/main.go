@@ -24,7 +24,7 @@ type sample struct {
 }
 
 func weigh(ctx context.Context, _ struct{}) (sample, error) {
-	s := sample{Name: server.RequestFrom(ctx).PathValue("name"), Grams: 0.4}
+	s := sample{Name: server.RequestFromContext(ctx).PathValue("name"), Grams: 0.4}
 	s.Messages = append(s.Messages, messageapi.Message{
 		Type:        messageapi.TypeWarning,
 		ID:          "NSSM_NEAR_LIMIT",

@@ -39,7 +39,7 @@ func newService() protocol.Handler {
 
 // get only reports last-modified. From that, the mux answers 304 or 412.
 func (s *service) get(ctx context.Context, _ struct{}) (note, error) {
-	req := server.RequestFrom(ctx)
+	req := server.RequestFromContext(ctx)
 	s.mu.Lock()
 	n, ok := s.notes[req.PathValue("id")]
 	s.mu.Unlock()
@@ -51,13 +51,13 @@ func (s *service) get(ctx context.Context, _ struct{}) (note, error) {
 		return n, err
 	}
 	n.Summary = fmt.Sprintf(summaries[language], len(strings.Fields(n.Text)))
-	server.ResponseFrom(ctx).Header.SetTime("last-modified", n.modified)
+	server.ResponseFromContext(ctx).Header.SetTime("last-modified", n.modified)
 	return n, nil
 }
 
 // put checks and writes under one lock, so of two racing updates only one wins.
 func (s *service) put(ctx context.Context, n note) (none struct{}, err error) {
-	req := server.RequestFrom(ctx)
+	req := server.RequestFromContext(ctx)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	old := s.notes[req.PathValue("id")]
@@ -69,12 +69,12 @@ func (s *service) put(ctx context.Context, n note) (none struct{}, err error) {
 		n.modified = old.modified.Add(time.Second)
 	}
 	s.notes[req.PathValue("id")] = n
-	server.ResponseFrom(ctx).Header.SetTime("last-modified", n.modified)
+	server.ResponseFromContext(ctx).Header.SetTime("last-modified", n.modified)
 	return none, nil
 }
 
 func (s *service) remove(ctx context.Context, _ struct{}) (none struct{}, err error) {
-	req := server.RequestFrom(ctx)
+	req := server.RequestFromContext(ctx)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	old, ok := s.notes[req.PathValue("id")]

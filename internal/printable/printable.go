@@ -14,6 +14,9 @@ import (
 // controls, line and paragraph separators and bytes that are not UTF-8 are
 // written as Go escapes. Everything else, backslashes included, is unchanged.
 func Line(s string) string {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return s
+	}
 	var b strings.Builder
 	for s != "" {
 		r, size := utf8.DecodeRuneInString(s)

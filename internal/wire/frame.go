@@ -6,9 +6,6 @@ package wire
 import (
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
-	"unicode/utf8"
 )
 
 // A Key is a key that the spec gives a meaning.
@@ -163,12 +160,4 @@ func Excerpt(s string) string {
 		}
 	}
 	return fmt.Sprintf("%q", s)
-}
-
-// Printable returns a peer's text with whatever could steer a terminal escaped.
-func Printable(s string) string {
-	if utf8.ValidString(s) && !strings.ContainsFunc(s, func(r rune) bool { return !strconv.IsGraphic(r) }) {
-		return s
-	}
-	return strconv.QuoteToGraphic(s)
 }
