@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/fast"
 	"github.com/go-jsontp/jsontp/internal/wire"
 )
 
@@ -92,7 +93,16 @@ func (h Header) JSON(name string) json.RawMessage { return rawJSON(h.value(name)
 func (h Header) All() iter.Seq2[string, json.RawMessage] { return h.members.allJSON() }
 
 // Set sets a header to a string. If that is not UTF-8, writing the message fails.
-func (h *Header) Set(name, value string) { h.set(name, quote(value)) }
+func (h *Header) Set(name, value string) {
+	bit := knownHeader(name)
+	if bit == 0 || h.known&bit != 0 {
+		h.set(name, quote(value))
+		return
+	}
+	// A new header needs no search, and no quoted copy of its value.
+	b := append(make([]byte, 0, len(h.members)+len(name)+len(value)+len(`,"":""`)), h.members...)
+	h.members, h.known = members(fast.String(wire.AppendQuoted(appendMember(b, name, ""), value))), h.known|bit
+}
 
 func (h *Header) set(name, value string) {
 	name = lower(name)
