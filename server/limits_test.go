@@ -48,7 +48,7 @@ func TestUnfinishedRequestsShareABudget(t *testing.T) {
 		srv   *server.Server
 		size  int
 	}{
-		{"in memory", &server.Server{MaxPendingMemory: 1200 << 10}, 600 << 10},
+		{"in memory", &server.Server{MaxPendingMemory: 1500 << 10}, 800 << 10},
 		{"on disk", &server.Server{MaxPendingDisk: 5 << 20}, 4 << 20},
 	} {
 		t.Run(c.where, func(t *testing.T) {
