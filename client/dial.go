@@ -69,7 +69,7 @@ func (c *Client) dial(ctx context.Context, h *host) (*conn, error) {
 	}
 	c.pool.dials.Add(1)
 	cn := &conn{}
-	cn.sock.Init(nc, wire.Limit(c.StallTimeout, 30*time.Second, sock.Forever))
+	cn.sock.Init(nc, wire.Limit(c.StallTimeout, wire.DefaultStall, sock.Forever))
 	return cn, nil
 }
 

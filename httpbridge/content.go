@@ -146,6 +146,3 @@ func (s *textScanner) continuesText(p []byte) bool {
 	s.partial = bytes.Clone(rest)
 	return true
 }
-
-// startsText reports whether p is UTF-8, but for a character cut off at its end.
-func startsText(p []byte) bool { return !utf8.FullRune(p[wire.ValidPrefix(p):]) }

@@ -6,13 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"net/http"
-	"runtime/debug"
 	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
@@ -52,13 +51,12 @@ func NewGateway(srv *server.Server) *Gateway {
 		handler:     srv.Handler,
 		log:         cmp.Or(srv.Logger, zap.NewNop()),
 		limits:      wire.Limits(srv.Limits).Resolved(),
-		stall:       wire.Limit(srv.StallTimeout, 30*time.Second, 0),
+		stall:       wire.Limit(srv.StallTimeout, wire.DefaultStall, 0),
 	}
 	if g.handler == nil {
 		g.handler = server.NewMux()
 	}
-	g.memory.Max = wire.Limit(srv.MaxPendingMemory, 512<<20, math.MaxInt64)
-	g.disk.Max = wire.Limit(srv.MaxPendingDisk, max(8<<30, 2*min(srv.Limits.MaxContentBytes, 1<<60)), math.MaxInt64)
+	g.memory.Max, g.disk.Max = wire.Limits(srv.Limits).Budgets(srv.MaxPendingMemory, srv.MaxPendingDisk)
 	return g
 }
 
@@ -106,48 +104,20 @@ func (x *exchange) answer(ctx context.Context) *protocol.Response {
 		}
 		return resp
 	}
-	resp, err := ask(ctx, x.call, new(x.asked))
+	resp, err := ask(ctx, func(ctx context.Context, req *protocol.Request) (*protocol.Response, error) {
+		return invoke.Serve(ctx, x.handler, req)
+	}, new(x.asked))
 	if err != nil {
 		return x.failure(err)
 	}
 	return resp
 }
 
-// call returns a final response, or an error.
-func (x *exchange) call(ctx context.Context, req *protocol.Request) (resp *protocol.Response, err error) {
-	defer catch(&err)
-	resp, err = x.handler.ServeJSONTP(ctx, req)
-	if resp == nil && err == nil {
-		err = errors.New("the handler returned neither a response nor an error")
-	}
-	if err != nil && resp != nil {
-		_ = resp.Body.Close()
-	}
-	return resp, err
-}
-
 // checkResponse refuses what a jsontp server would refuse to send.
 func checkResponse(resp *protocol.Response) error {
-	if resp.Status.Code < 200 {
-		return fmt.Errorf("the status %d cannot end an exchange", resp.Status.Code)
-	}
 	head := *resp
 	head.Body = protocol.Body{}
 	return protocol.NewWriter(io.Discard).WriteResponse(&head, &protocol.Request{})
-}
-
-type panicked struct {
-	cause string
-	stack []byte
-}
-
-func (p *panicked) Error() string { return "panic: " + p.cause }
-
-// catch, when deferred, turns a panic into an error.
-func catch(err *error) {
-	if cause := recover(); cause != nil {
-		*err = &panicked{stack: debug.Stack(), cause: fmt.Sprint(cause)}
-	}
 }
 
 // failure returns the response to an error, and logs what the peer is not told.
@@ -155,7 +125,7 @@ func (x *exchange) failure(err error) *protocol.Response {
 	resp := protocol.ErrorResponse(err)
 	e, _ := errors.AsType[*protocol.Error](err)
 	deliberate := e != nil && e.Err == nil && e.Code == resp.Status.Code && e.Code != 500
-	p, _ := errors.AsType[*panicked](err)
+	p, _ := errors.AsType[*invoke.Panic](err)
 	level := zap.ErrorLevel
 	if peerLeft := x.r.Context().Err() != nil || errors.Is(err, errPeer); resp.Status.Code < 500 || deliberate || peerLeft && p == nil {
 		level = zap.DebugLevel
@@ -163,7 +133,7 @@ func (x *exchange) failure(err error) *protocol.Response {
 	if entry := x.log.Check(level, "request failed"); entry != nil {
 		stack := zap.Skip()
 		if p != nil {
-			stack = zap.ByteString("stack", p.stack)
+			stack = zap.ByteString("stack", p.Stack)
 		}
 		entry.Write(zap.String("peer", x.r.RemoteAddr), zap.String("method", printable.Line(x.r.Method)),
 			zap.String("path", x.asked.EscapedPath()), zap.Int("status", resp.Status.Code),

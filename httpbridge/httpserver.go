@@ -18,13 +18,13 @@ import (
 // MaxConnAge and a copy of TLSConfig. The caller gives it an address or a listener,
 // and shuts it down beside the jsontp server.
 func (g *Gateway) HTTPServer() *http.Server {
-	conns := &connSet{most: wire.Limit(g.server.MaxConns, 16384, math.MaxInt), used: map[net.Conn]bool{}}
+	conns := &connSet{most: wire.Limit(g.server.MaxConns, wire.DefaultConns, math.MaxInt), used: map[net.Conn]bool{}}
 	errorLog, _ := zap.NewStdLogAt(g.log, zap.DebugLevel) // the level is valid
 	hs := &http.Server{
 		Handler:           g,
 		TLSConfig:         g.server.TLSConfig.Clone(),
 		ReadHeaderTimeout: g.stall,
-		IdleTimeout:       wire.Limit(g.server.IdleTimeout, 2*time.Minute, -1),
+		IdleTimeout:       wire.Limit(g.server.IdleTimeout, wire.DefaultIdle, -1),
 		MaxHeaderBytes:    g.limits.MaxHeaderBytes,
 		ErrorLog:          errorLog,
 		ConnState:         conns.track,

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/resource"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
@@ -137,14 +138,11 @@ func undecodable(err error) error {
 }
 
 func (x *exchange) admit(ctx context.Context) (err error) {
-	defer catch(&err)
+	defer invoke.Catch(&err)
 	if admit := x.server.Admit; admit != nil {
 		return admit(ctx, new(x.asked))
 	}
-	if a, ok := x.handler.(protocol.Admitter); ok {
-		return a.Admit(ctx, new(x.asked))
-	}
-	return nil
+	return invoke.Admit(ctx, x.handler, new(x.asked))
 }
 
 // check refuses what no handler may see.

@@ -17,6 +17,8 @@ import (
 
 	"github.com/go-jsontp/jsontp/encoding"
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/invoke"
+	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -28,7 +30,7 @@ var errPeer = errors.New("the peer does not take it")
 
 // respond writes resp, and closes its body.
 func (x *exchange) respond(ctx context.Context, resp *protocol.Response) (err error) {
-	defer catch(&err)
+	defer invoke.Catch(&err)
 	defer resp.Body.Close()
 	if err := checkResponse(resp); err != nil {
 		return err
@@ -87,7 +89,7 @@ func (x *exchange) label(h http.Header, code int, head []byte) {
 		h.Add("WWW-Authenticate", "Bearer")
 	}
 	mediaType := h.Get("Content-Type")
-	isText := startsText(head) && (len(head) == headSize || utf8.Valid(head))
+	isText := wire.StartsText(head) && (len(head) == headSize || utf8.Valid(head))
 	_, hasCharset := accept.Parse(mediaType).Param("charset")
 	switch {
 	case len(head) == 0:
@@ -104,7 +106,7 @@ func (x *exchange) label(h http.Header, code int, head []byte) {
 func (x *exchange) compression(h http.Header, head []byte) encoding.Coding {
 	const tooSmall = 256
 	exact := strings.HasPrefix(h.Get("ETag"), `"`) || accept.Contains(strings.Join(h["Cache-Control"], ","), "no-transform")
-	if len(head) < tooSmall || exact || h.Get("Content-Encoding") != "" || !textual(h.Get("Content-Type")) || !startsText(head) {
+	if len(head) < tooSmall || exact || h.Get("Content-Encoding") != "" || !textual(h.Get("Content-Type")) || !wire.StartsText(head) {
 		return ""
 	}
 	codings := accept.ParseCodings(strings.ToLower(strings.Join(x.r.Header["Accept-Encoding"], ",")))

@@ -16,6 +16,7 @@ package middleware
 import (
 	"context"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -33,14 +34,7 @@ func (l *layer) Admit(ctx context.Context, req *protocol.Request) error {
 			return err
 		}
 	}
-	return admit(ctx, l.next, req)
-}
-
-func admit(ctx context.Context, h protocol.Handler, req *protocol.Request) error {
-	if a, ok := h.(protocol.Admitter); ok {
-		return a.Admit(ctx, req)
-	}
-	return nil
+	return invoke.Admit(ctx, l.next, req)
 }
 
 // wrap makes middleware of a function that stands in front of the next handler.

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -70,7 +71,7 @@ func (l *limited) Admit(ctx context.Context, req *protocol.Request) error {
 	if bucket.Tokens() < 1 {
 		return l.tooMany(bucket)
 	}
-	err := admit(ctx, l.next, req)
+	err := invoke.Admit(ctx, l.next, req)
 	if err != nil {
 		bucket.Reserve() // ServeJSONTP will never see this request
 	}

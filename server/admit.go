@@ -4,19 +4,12 @@ import (
 	"context"
 	"strings"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
 type admitFunc = func(context.Context, *protocol.Request) error
-
-// admitOf returns h's Admit method, or a function that admits everything.
-func admitOf(h protocol.Handler) admitFunc {
-	if a, ok := h.(protocol.Admitter); ok {
-		return a.Admit
-	}
-	return func(context.Context, *protocol.Request) error { return nil }
-}
 
 // admit asks whether the content of req is wanted.
 func (b *batch) admit(ctx context.Context, req *protocol.Request) (err error) {
@@ -24,7 +17,7 @@ func (b *batch) admit(ctx context.Context, req *protocol.Request) (err error) {
 	req.Body = protocol.Body{}
 	b.lend()
 	defer b.reclaim()
-	defer catch(&err)
+	defer invoke.Catch(&err)
 	if err := b.conn.server.admit(ctx, req); err != nil {
 		return err
 	}

@@ -1,12 +1,8 @@
 package server
 
 import (
-	"context"
-	"errors"
-	"fmt"
-	"runtime/debug"
-
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/resource"
 	"github.com/go-jsontp/jsontp/protocol"
 )
@@ -78,7 +74,7 @@ func (b *batch) run(req *protocol.Request) {
 		return
 	}
 	b.lend()
-	resp, err := call(b.ctx, s.handler, req)
+	resp, err := invoke.Serve(b.ctx, s.handler, req)
 	b.reclaim()
 	if err == nil && unacceptable != nil && !writes(&b.asked) && resp.Status.Code < 400 {
 		_ = resp.Body.Close()
@@ -89,34 +85,3 @@ func (b *batch) run(req *protocol.Request) {
 	}
 	b.respond(resp)
 }
-
-// call returns a final response, or an error.
-func call(ctx context.Context, h protocol.Handler, req *protocol.Request) (resp *protocol.Response, err error) {
-	defer catch(&err)
-	switch resp, err = h.ServeJSONTP(ctx, req); {
-	case resp == nil && err == nil:
-		return nil, errors.New("the handler returned neither a response nor an error")
-	case err == nil && resp.Status.Code < 200:
-		err = fmt.Errorf("the handler returned the status %d, which cannot end an exchange", resp.Status.Code)
-	}
-	if err != nil && resp != nil {
-		_ = resp.Body.Close()
-	}
-	return resp, err
-}
-
-// catch, when deferred, turns a panic into an error.
-func catch(err *error) {
-	if cause := recover(); cause != nil {
-		*err = panicError(cause)
-	}
-}
-
-func panicError(cause any) error { return &panicked{fmt.Sprint(cause), debug.Stack()} }
-
-type panicked struct {
-	cause string
-	stack []byte
-}
-
-func (p *panicked) Error() string { return "panic: " + p.cause }

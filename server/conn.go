@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/internal/sock"
 	"github.com/go-jsontp/jsontp/protocol"
@@ -173,7 +174,7 @@ func (c *conn) Interrupt() { c.sock.Interrupt() }
 func (c *conn) close() {
 	// A handler's panic is caught nearer to it; this is one of the connection or the logger.
 	if cause := recover(); cause != nil {
-		c.server.log.Error("panic while serving a connection", zap.String("peer", c.addr), zap.Error(panicError(cause)))
+		c.server.log.Error("panic while serving a connection", zap.String("peer", c.addr), zap.Error(invoke.Recovered(cause)))
 	}
 	if b := c.batch; b != nil && b.ctx != nil { // left in mid-request, so not fit for reuse
 		b.reclaim()

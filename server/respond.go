@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/printable"
 	"github.com/go-jsontp/jsontp/protocol"
 )
@@ -22,7 +23,7 @@ func (b *batch) refuse(err error) {
 
 func (b *batch) tell(status protocol.Status) (err error) {
 	if hook := b.conn.server.OnRefusal; hook != nil {
-		defer catch(&err)
+		defer invoke.Catch(&err)
 		req := b.asked
 		req.Body = protocol.Body{}
 		hook(&req, status)
@@ -44,8 +45,8 @@ func (b *batch) failure(err error) *protocol.Response {
 			zap.String("path", printable.Line(b.asked.EscapedPath())), zap.Int("status", resp.Status.Code),
 			zap.String("error", printable.Line(fmt.Sprint(err))),
 		}
-		if p, ok := errors.AsType[*panicked](err); ok {
-			fields = append(fields, zap.ByteString("stack", p.stack))
+		if p, ok := errors.AsType[*invoke.Panic](err); ok {
+			fields = append(fields, zap.ByteString("stack", p.Stack))
 		}
 		entry.Write(fields...)
 	}
@@ -72,7 +73,7 @@ func (b *batch) respond(resp *protocol.Response) {
 func (b *batch) write(resp *protocol.Response) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // of the body's reader
-			err = b.out.Abort(panicError(cause))
+			err = b.out.Abort(invoke.Recovered(cause))
 		}
 	}()
 	return b.writer.WriteResponse(resp, &b.asked)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -84,7 +85,7 @@ func (r *route) Admit(ctx context.Context, req *protocol.Request) error {
 	if err := r.checkBefore(ctx, req); err != nil {
 		return err
 	}
-	return admitOf(r.handler)(ctx, req)
+	return invoke.Admit(ctx, r.handler, req)
 }
 
 func (r *route) ServeJSONTP(ctx context.Context, req *protocol.Request) (*protocol.Response, error) {

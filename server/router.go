@@ -5,6 +5,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/resource"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
@@ -115,7 +116,7 @@ func (m *mount) ServeJSONTP(ctx context.Context, req *protocol.Request) (*protoc
 func (m *mount) Admit(ctx context.Context, req *protocol.Request) error {
 	inner := m.strip(req)
 	inner.Body = protocol.Body{}
-	return cmp.Or(admitOf(m.handler)(ctx, inner), checkCodings(req))
+	return cmp.Or(invoke.Admit(ctx, m.handler, inner), checkCodings(req))
 }
 
 func (m *mount) strip(req *protocol.Request) *protocol.Request {

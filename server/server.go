@@ -26,6 +26,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/go-jsontp/jsontp/internal/accept"
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/internal/sock"
 	"github.com/go-jsontp/jsontp/internal/wire"
 	"github.com/go-jsontp/jsontp/protocol"
@@ -135,22 +136,21 @@ func (s *Server) init() {
 			admit:    s.Admit,
 			log:      cmp.Or(s.Logger, zap.NewNop()),
 			language: cmp.Or(s.Language, defaultLanguage),
-			maxConns: wire.Limit(s.MaxConns, 16384, math.MaxInt),
-			stall:    wire.Limit(s.StallTimeout, 30*time.Second, sock.Forever),
-			idle:     wire.Limit(s.IdleTimeout, 2*time.Minute, sock.Forever),
+			maxConns: wire.Limit(s.MaxConns, wire.DefaultConns, math.MaxInt),
+			stall:    wire.Limit(s.StallTimeout, wire.DefaultStall, sock.Forever),
+			idle:     wire.Limit(s.IdleTimeout, wire.DefaultIdle, sock.Forever),
 			proceeds: wire.Limit(s.ContinueTimeout, 5*time.Minute, sock.Forever),
 		}
 		if s.handler == nil {
 			s.handler = NewMux()
 		}
 		if s.admit == nil {
-			s.admit = admitOf(s.handler)
+			s.admit = func(ctx context.Context, req *protocol.Request) error { return invoke.Admit(ctx, s.handler, req) }
 		}
 		if err := accept.CheckLanguage(s.language); err != nil {
 			s.invalid = fmt.Errorf("jsontp: Server.Language: %w", err)
 		}
-		s.memory.Max = wire.Limit(s.MaxPendingMemory, 512<<20, math.MaxInt64)
-		s.disk.Max = wire.Limit(s.MaxPendingDisk, max(8<<30, 2*min(s.Limits.MaxContentBytes, 1<<60)), math.MaxInt64)
+		s.memory.Max, s.disk.Max = wire.Limits(s.Limits).Budgets(s.MaxPendingMemory, s.MaxPendingDisk)
 		s.ctx, s.cancel = context.WithCancel(context.WithValue(context.Background(), languageKey{}, s.language))
 		s.listeners, s.conns, s.gone = map[*net.Listener]struct{}{}, map[*conn]struct{}{}, make(chan struct{}, 1)
 	})

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/go-jsontp/jsontp/internal/invoke"
 	"github.com/go-jsontp/jsontp/protocol"
 )
 
@@ -90,8 +91,5 @@ func (h handler) ServeJSONTP(ctx context.Context, req *protocol.Request) (*proto
 
 // Admit passes the question on, as [protocol.Admitter] asks.
 func (h handler) Admit(ctx context.Context, req *protocol.Request) error {
-	if admitter, ok := h.next.(protocol.Admitter); ok {
-		return admitter.Admit(ctx, req)
-	}
-	return nil
+	return invoke.Admit(ctx, h.next, req)
 }

@@ -18,7 +18,7 @@ func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 func isBinary(content io.ReadCloser) bool {
 	defer content.Close()
 	start, _ := io.ReadAll(io.LimitReader(content, 4096)) // Whoever reads it next meets the same error.
-	return bytes.IndexByte(start, 0) >= 0 || utf8.FullRune(start[wire.ValidPrefix(start):])
+	return bytes.IndexByte(start, 0) >= 0 || !wire.StartsText(start)
 }
 
 // A terminalWriter escapes what could steer a terminal, however it is split

@@ -24,6 +24,19 @@ func (l Limits) Resolved() Limits {
 	return l
 }
 
+// The defaults that a server shares with its HTTP gateway.
+const (
+	DefaultStall = 30 * time.Second
+	DefaultIdle  = 2 * time.Minute
+	DefaultConns = 16384
+)
+
+// Budgets resolves the settings for all unfinished messages together. It needs l
+// as it was set, not resolved.
+func (l Limits) Budgets(memory, disk int64) (maxMemory, maxDisk int64) {
+	return Limit(memory, 512<<20, math.MaxInt64), Limit(disk, max(8<<30, 2*min(l.MaxContentBytes, 1<<60)), math.MaxInt64)
+}
+
 // Limit applies the convention of every setting: zero means the default, and
 // negative means none.
 func Limit[T ~int | ~int64](set, byDefault, none T) T {

@@ -211,6 +211,9 @@ func ValidPrefix(p []byte) int {
 	}
 }
 
+// StartsText reports whether p is UTF-8, but for a character cut off at its end.
+func StartsText(p []byte) bool { return !utf8.FullRune(p[ValidPrefix(p):]) }
+
 func (s *Scanner) withinContentLimit(size int64) bool {
 	if err := s.Limits.CheckContent(size, s.Seen(Encoding) == `"identity"`); err != nil {
 		return s.fail(err)
