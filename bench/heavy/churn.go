@@ -3,10 +3,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"strings"
 	"time"
 
@@ -72,6 +74,21 @@ func (t *target) state() (state, error) {
 	return state{u, descriptors, rss}, errors.Join(err1, err2, err3)
 }
 
+// baseline is state, with the median of several counts of goroutines. A scrape
+// counts its own workers, and now and then finds fewer of them than usual.
+func (t *target) baseline() (state, error) {
+	before, err := t.state()
+	samples := []usage{before.usage}
+	for err == nil && len(samples) < 9 {
+		var u usage
+		u, err = t.usage()
+		samples = append(samples, u)
+	}
+	slices.SortFunc(samples, func(a, b usage) int { return cmp.Compare(a.Goroutines, b.Goroutines) })
+	before.Goroutines = samples[len(samples)/2].Goroutines
+	return before, err
+}
+
 func (s *suite) churns() {
 	s.table("Connections", "Goroutines: before, and after each wave", "Descriptors", "Live memory", "RSS")
 	s.row("churn/jsontp-server", func() ([]string, error) { return s.churn(func() (*target, error) { return s.command() }) })
@@ -120,7 +137,7 @@ func (s *suite) waves(t *target) ([]state, error) {
 	if err != nil {
 		return nil, err
 	}
-	before, err := t.state()
+	before, err := t.baseline()
 	states := []state{before}
 	for err == nil && len(states) < 4 {
 		var conns []*net.TCPConn
