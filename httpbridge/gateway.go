@@ -86,7 +86,7 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		if err == nil {
 			return
 		}
-		resp = x.failure(fmt.Errorf("the response cannot be sent: %w", err))
+		resp = x.failure(invoke.Unsendable(&x.asked, err))
 		if x.started || try == 2 {
 			x.abort()
 		}

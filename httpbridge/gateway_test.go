@@ -252,6 +252,13 @@ func TestGatewayFailures(t *testing.T) {
 	}
 }
 
+func TestGatewayNeverReportsAFinishedWriteAsRefused(t *testing.T) {
+	failing := func() protocol.Body { return protocol.Stream(iotest.ErrReader(protocol.Errorf(400, "mislabelled"))) }
+	ts := gateway(t, &server.Server{Handler: answering(201, `{}`, failing)})
+	equal(t, "status of a PUT", fetch(t, ts.Client(), "PUT", ts.URL, nil).code, 500)
+	equal(t, "status of a GET", fetch(t, ts.Client(), "GET", ts.URL, nil).code, 400)
+}
+
 func TestGatewayBreaksOffWithItsContent(t *testing.T) {
 	ts := gateway(t, &server.Server{Handler: answering(200, `{}`, breaking(100_000))})
 	for _, request := range []string{"GET / HTTP/1.1\r\nHost: x", "GET / HTTP/1.1\r\nHost: x\r\nAccept-Encoding: gzip", "GET / HTTP/1.0"} {

@@ -84,10 +84,7 @@ func (b *batch) respondAgain(err error) *protocol.Response {
 	if b.lost {
 		return resp
 	}
-	if err = fmt.Errorf("the response cannot be sent: %w", err); writes(&b.asked) {
-		err = &protocol.Error{Code: 500, Err: err} // a 4xx would say that nothing has changed
-	}
-	reason := b.failure(err)
+	reason := b.failure(invoke.Unsendable(&b.asked, err))
 	if b.out.Err() == nil && b.write(reason) != nil {
 		_ = b.write(resp)
 	}

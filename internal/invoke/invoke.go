@@ -34,6 +34,16 @@ func Admit(ctx context.Context, h protocol.Handler, req *protocol.Request) error
 	return nil
 }
 
+// Unsendable returns the error to answer req with when its response cannot be
+// written. After a write that is always a 500: a 4xx would say that nothing has changed.
+func Unsendable(req *protocol.Request, cause error) error {
+	err := fmt.Errorf("the response cannot be sent: %w", cause)
+	if req.Method == "GET" || req.Method == "OPTIONS" {
+		return err
+	}
+	return &protocol.Error{Code: 500, Err: err}
+}
+
 // A Panic is a recovered panic.
 type Panic struct {
 	cause string
