@@ -6,7 +6,6 @@ package sock
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"io"
 	"math"
@@ -176,31 +175,6 @@ func (c *Conn) Interrupt() {
 	defer c.mu.Unlock()
 	c.interrupted = true
 	_ = c.nc.SetReadDeadline(time.Unix(1, 0))
-}
-
-// Write writes all of p. It sets a deadline only if the peer makes it wait.
-func (c *Conn) Write(p []byte) (int, error) {
-	done := c.raw.tryWrite(p)
-	for done < len(p) {
-		rest := p[done:]
-		_, isTLS := c.nc.(*tls.Conn)
-		if isTLS { // which cannot go on after a timeout
-			rest = rest[:min(len(rest), stride)]
-		}
-		now := c.Age()
-		_ = c.nc.SetWriteDeadline(c.instant(now + min(c.stall, Forever-now)))
-		n, err := c.nc.Write(rest)
-		if !isTLS && errors.Is(err, os.ErrDeadlineExceeded) {
-			// The kernel wakes a writer only once much of its buffer is free.
-			if n += c.raw.tryWrite(rest[n:]); n >= min(stride, len(rest)) {
-				err = nil
-			}
-		}
-		if done += n; err != nil {
-			return done, err
-		}
-	}
-	return done, nil
 }
 
 // Watch blocks until the peer has reset the connection, or ctx is done and
