@@ -121,8 +121,11 @@ func (c *conn) await() bool {
 }
 
 func (c *conn) patience() time.Duration {
-	if c.continued {
+	switch {
+	case c.continued:
 		return c.server.proceeds
+	case !c.later: // a client sends a request again only if its connection was reused
+		return max(c.server.idle, time.Second)
 	}
 	return c.server.idle
 }

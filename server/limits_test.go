@@ -155,6 +155,11 @@ func TestDefaultTimeouts(t *testing.T) {
 		trickle(p, " ", 25*time.Second, 4)
 		p.expectEOF()
 	})
+	onFakeClock(t, "a short idle timeout spares a new connection's first request", &server.Server{IdleTimeout: time.Millisecond}, 500*time.Millisecond, func(p *peer) {
+		time.Sleep(500 * time.Millisecond)
+		p.send(get).expect(404, "")
+		p.expectEOF()
+	})
 	onFakeClock(t, "a head that trickles gets 408", &server.Server{}, 30*time.Second, func(p *peer) {
 		trickle(p.send(`{"x":"`), "x", 7*time.Second, 4)
 		p.expectLast(408, "30s")

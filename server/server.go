@@ -82,8 +82,8 @@ type Server struct {
 	// its content, and for each 16 KiB of content read or written. A slow request
 	// gets 408. The default is 30 seconds.
 	StallTimeout time.Duration
-	// IdleTimeout is how long a connection may wait for its next request. The
-	// default is two minutes.
+	// IdleTimeout is how long a connection may wait for its next request; a new one
+	// gets at least a second for its first. The default is two minutes.
 	IdleTimeout time.Duration
 	// ContinueTimeout takes its place after a 100. The default is five minutes.
 	ContinueTimeout time.Duration
